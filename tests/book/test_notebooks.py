@@ -83,7 +83,7 @@ def test_is_stored_clean(path):
     assert notebook.metadata.kernelspec.name == "python3"
     for cell in cells(path, "code"):
         assert not cell.outputs and cell.execution_count is None, "clear all outputs"
-        assert tags(cell) <= {"hide-input", "remove-input", "remove-cell"}
+        assert tags(cell) <= {"parameters", "hide-input", "remove-input", "remove-cell"}
 
 
 @every_notebook
