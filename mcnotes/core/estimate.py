@@ -50,7 +50,8 @@ class Estimate:
 
     Examples
     --------
-    >>> estimate = Estimate(10.450584, 0.046612, 100_000)
+    >>> import mcnotes as mc
+    >>> estimate = mc.Estimate(10.450584, 0.046612, 100_000)
     >>> estimate
     10.451 ± 0.047 (n = 100,000, crude)
     >>> [round(end, 2) for end in estimate.interval(0.95)]

@@ -31,6 +31,7 @@ def invert_cdf(
 
     Examples
     --------
+    >>> from mcnotes.distributions import invert_cdf
     >>> invert_cdf([0.21875], lambda x: (x + x**3 + x**5) / 3, low=0, high=1)
     array([0.5])
     """

@@ -24,6 +24,7 @@ def inverse_transform(u: ArrayLike, quantile: Function) -> Array:
 
     Examples
     --------
+    >>> from mcnotes.distributions import inverse_transform
     >>> from scipy.special import ndtri
     >>> inverse_transform([0.0, 0.5, 0.975], ndtri).round(2)
     array([-8.21,  0.  ,  1.96])
@@ -43,6 +44,7 @@ def discrete(u: ArrayLike, values: ArrayLike, probabilities: ArrayLike) -> Array
 
     Examples
     --------
+    >>> from mcnotes.distributions import discrete
     >>> discrete([0.1, 0.3, 0.9], values=[-1, 0, 5], probabilities=[0.2, 0.5, 0.3])
     array([-1.,  0.,  5.])
     """
@@ -70,6 +72,8 @@ def composition(
     --------
     F(x) = (x + x³ + x⁵) / 3 on [0, 1]:
 
+    >>> import numpy as np
+    >>> from mcnotes.distributions import composition
     >>> roots = [lambda v: v, np.cbrt, lambda v: v**0.2]
     >>> composition([0.1, 0.5], [0.125, 0.125], roots, [1 / 3, 1 / 3, 1 / 3])
     array([0.125, 0.5  ])
@@ -94,6 +98,7 @@ def maximum(u: ArrayLike, quantile: Function, k: int) -> Array:
 
     Examples
     --------
+    >>> from mcnotes.distributions import maximum
     >>> maximum([0.25, 0.81], lambda u: u, k=2)
     array([0.5, 0.9])
     """
@@ -108,6 +113,7 @@ def minimum(u: ArrayLike, quantile: Function, k: int) -> Array:
 
     Examples
     --------
+    >>> from mcnotes.distributions import minimum
     >>> minimum([0.19, 0.75], lambda u: u, k=2)
     array([0.1, 0.5])
     """

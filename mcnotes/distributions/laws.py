@@ -38,6 +38,8 @@ def box_muller(u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from mcnotes.distributions import box_muller
     >>> x, y = box_muller([1 - np.exp(-2)], [1 / 12])
     >>> x.round(3), y.round(3)
     (array([1.732]), array([1.]))
@@ -52,6 +54,7 @@ def triangular(u: ArrayLike, *, low: float, mode: float, high: float) -> Array:
 
     Examples
     --------
+    >>> from mcnotes.distributions import triangular
     >>> triangular([0.125, 0.5, 0.875], low=-1, mode=0, high=1)
     array([-0.5,  0. ,  0.5])
     """
@@ -91,6 +94,7 @@ def lognormal(u: ArrayLike, *, mean: float, sigma: float) -> Array:
     --------
     The median lies below the mean:
 
+    >>> from mcnotes.distributions import lognormal
     >>> lognormal([0.5], mean=100, sigma=0.2).round(2)
     array([98.02])
     """

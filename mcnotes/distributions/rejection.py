@@ -75,6 +75,8 @@ def accept_reject(
     --------
     The density 6x(1 - x) on [0, 1], from uniform proposals:
 
+    >>> import numpy as np
+    >>> from mcnotes.distributions import accept_reject
     >>> sample = accept_reject(
     ...     lambda x: 6 * x * (1 - x),
     ...     n=100_000,

@@ -22,6 +22,7 @@ class LCG(Recurrence):
 
     Examples
     --------
+    >>> from mcnotes.generators import LCG
     >>> generator = LCG(multiplier=5, increment=3, modulus=8, seed=0)
     >>> generator.states(9)
     [3, 2, 5, 4, 7, 6, 1, 0, 3]
@@ -70,6 +71,7 @@ class LCG(Recurrence):
 
         Examples
         --------
+        >>> from mcnotes.generators import LCG
         >>> LCG(5, 3, 64).hull_dobell_failures()
         []
         >>> LCG(7, 3, 64).hull_dobell_failures()

@@ -28,6 +28,7 @@ class QuadraticResidue(Recurrence):
 
     Examples
     --------
+    >>> from mcnotes.generators import QuadraticResidue
     >>> QuadraticResidue(modulus=4783 * 4027, seed=196).cycle()
     Cycle(period=3980, tail=0)
     """

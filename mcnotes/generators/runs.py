@@ -51,6 +51,7 @@ def runs_test(values: ArrayLike) -> RunsTest:
 
     Examples
     --------
+    >>> from mcnotes.generators import runs_test
     >>> result = runs_test([0.1, 0.4, 0.9, 0.3, 0.2, 0.6, 0.7, 0.5])
     >>> result.runs, result.mean, result.variance
     (4, 5.0, 1.1)

@@ -34,7 +34,7 @@ def shuffle(
 
     Examples
     --------
-    >>> from mcnotes.generators import LCG
+    >>> from mcnotes.generators import LCG, shuffle
     >>> source, selector = LCG(3, 0, 7), LCG(2, 0, 11)
     >>> source.states(6)
     [3, 2, 6, 4, 5, 1]

@@ -40,7 +40,8 @@ def tail_shift(threshold: float | Array, *, approximate: bool = False) -> Any:
 
     Examples
     --------
-    >>> round(tail_shift(3), 6), round(tail_shift(3, approximate=True), 3)
+    >>> import mcnotes as mc
+    >>> round(mc.tail_shift(3), 6), round(mc.tail_shift(3, approximate=True), 3)
     (3.15485, 3.147)
     """
     k = _numbers("threshold", threshold, _FURTHEST)
@@ -76,7 +77,8 @@ def tail_variance_ratio(threshold: float | Array, shift: float | Array) -> Any:
 
     Examples
     --------
-    >>> round(tail_variance_ratio(3, tail_shift(3)), 1)
+    >>> import mcnotes as mc
+    >>> round(mc.tail_variance_ratio(3, mc.tail_shift(3)), 1)
     221.9
     """
     k, mu = _numbers("threshold", threshold, _FURTHEST), _numbers("shift", shift, 100)

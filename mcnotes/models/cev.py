@@ -52,7 +52,7 @@ class CEV(AssetModel):
     Examples
     --------
     >>> import mcnotes as mc
-    >>> model = CEV(spot=10, rate=0.05, sigma=0.2, gamma=0.8)
+    >>> model = mc.CEV(spot=10, rate=0.05, sigma=0.2, gamma=0.8)
     >>> round(mc.exact(mc.European(strike=10, maturity=0.25), model), 6)
     0.317114
     """

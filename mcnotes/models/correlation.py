@@ -67,8 +67,9 @@ def nearest_correlation(matrix: Any) -> Array:
 
     Examples
     --------
+    >>> import mcnotes as mc
     >>> impossible = [[1, -0.9, -0.9], [-0.9, 1, -0.9], [-0.9, -0.9, 1]]
-    >>> nearest_correlation(impossible).round(4)
+    >>> mc.nearest_correlation(impossible).round(4)
     array([[ 1. , -0.5, -0.5],
            [-0.5,  1. , -0.5],
            [-0.5, -0.5,  1. ]])

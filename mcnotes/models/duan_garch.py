@@ -62,7 +62,8 @@ class DuanGARCH(AssetModel):
 
     Examples
     --------
-    >>> model = DuanGARCH(100, 0.05, vol=0.3, long_run_vol=0.2, alpha=0.1, beta=0.85)
+    >>> import mcnotes as mc
+    >>> model = mc.DuanGARCH(100, 0.05, vol=0.3, long_run_vol=0.2, alpha=0.1, beta=0.85)
     >>> model.simulate([0.1, 0.25], n=4, rng=1).shape
     (4, 2)
     """

@@ -31,7 +31,8 @@ class GBM(AssetModel, LognormalModel):
 
     Examples
     --------
-    >>> GBM(spot=100, rate=0.05, vol=0.2).simulate([0, 0.5, 1], n=4, rng=1).shape
+    >>> import mcnotes as mc
+    >>> mc.GBM(spot=100, rate=0.05, vol=0.2).simulate([0, 0.5, 1], n=4, rng=1).shape
     (4, 3)
     """
 

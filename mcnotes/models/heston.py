@@ -57,7 +57,7 @@ class Heston(AssetModel, LognormalModel):
     Examples
     --------
     >>> import mcnotes as mc
-    >>> model = Heston(100, 0.03, v0=0.04, kappa=1.5, theta=0.04, xi=0.5, rho=-0.7)
+    >>> model = mc.Heston(100, 0.03, v0=0.04, kappa=1.5, theta=0.04, xi=0.5, rho=-0.7)
     >>> round(mc.exact(mc.European(strike=100, maturity=1), model), 5)
     8.80266
     """

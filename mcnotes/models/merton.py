@@ -43,7 +43,7 @@ class Merton(AssetModel, LognormalModel):
     Examples
     --------
     >>> import mcnotes as mc
-    >>> model = Merton(100, 0.05, 0.2, intensity=1, jump_mean=-0.3, jump_vol=0.3)
+    >>> model = mc.Merton(100, 0.05, 0.2, intensity=1, jump_mean=-0.3, jump_vol=0.3)
     >>> round(mc.exact(mc.European(strike=100, maturity=1), model), 6)
     18.530681
     """

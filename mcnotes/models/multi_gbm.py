@@ -35,6 +35,13 @@ class MultiGBM(LognormalModel):
         One correlation for all pairs, or the matrix. It may be singular.
     divs : float or sequence of float
         One dividend yield for all the assets, or one for each.
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> model = mc.MultiGBM(spots=[100, 50], rate=0.05, vols=[0.2, 0.3], corr=0.5)
+    >>> model.simulate([0.25, 0.5, 1], n=4, rng=1).shape
+    (4, 3, 2)
     """
 
     spots: Sequence[float]

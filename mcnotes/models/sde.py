@@ -36,7 +36,8 @@ class SDE(Model):
 
     Examples
     --------
-    >>> model = SDE(50, lambda x, t: 0.07 * x, lambda x, t: 0.2 * x, rate=0.07)
+    >>> import mcnotes as mc
+    >>> model = mc.SDE(50, lambda x, t: 0.07 * x, lambda x, t: 0.2 * x, rate=0.07)
     >>> model.simulate([0.25, 0.5], n=4, steps=50, rng=1).shape
     (4, 2)
     """

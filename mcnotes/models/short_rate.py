@@ -48,9 +48,10 @@ class ShortRate(Model):
     --------
     A bond that pays 1 in two years:
 
+    >>> import numpy as np
     >>> import mcnotes as mc
     >>> bond = mc.PathOption(lambda rates: np.ones(len(rates)), times=[2])
-    >>> model = ShortRate(spot=0.04, kappa=0.5, mean=0.04, sigma=0.1)
+    >>> model = mc.ShortRate(spot=0.04, kappa=0.5, mean=0.04, sigma=0.1)
     >>> round(mc.price(bond, model, n=10_000, rng=1).value, 2)
     0.92
     """

@@ -40,6 +40,13 @@ class VarianceGamma(AssetModel, LognormalModel):
     References
     ----------
     Madan, Carr and Chang (1998).
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> model = mc.VarianceGamma(100, 0.05, sigma=0.2, nu=0.2, theta=-0.15)
+    >>> round(mc.exact(mc.European(strike=100, maturity=1), model), 4)
+    10.657
     """
 
     spot: float

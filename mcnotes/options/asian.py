@@ -29,6 +29,13 @@ class Asian(CallOrPut):
         maturity, which `mlmc` prices.
     kind : {"call", "put"}
     average : {"arithmetic", "geometric"}
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call = mc.Asian(strike=100, maturity=1, fixings=12, average="geometric")
+    >>> round(mc.exact(call, mc.GBM(100, 0.05, 0.2)), 4)
+    5.9402
     """
 
     strike: float

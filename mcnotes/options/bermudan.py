@@ -64,7 +64,7 @@ class Bermudan(Option):
     Examples
     --------
     >>> import mcnotes as mc
-    >>> Bermudan(mc.European(strike=40, maturity=1, kind="put"), dates=4).times
+    >>> mc.Bermudan(mc.European(strike=40, maturity=1, kind="put"), dates=4).times
     array([0.  , 0.25, 0.5 , 0.75, 1.  ])
     """
 

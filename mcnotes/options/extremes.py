@@ -74,6 +74,13 @@ class Barrier(Monitored):
     monitoring : int, sequence of float or None
         None watches continuously from time 0. A count of equally spaced dates leaves
         time 0 out; a list of times may include it.
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call = mc.Barrier(strike=100, maturity=1, barrier=130, knock="up-out")
+    >>> round(mc.exact(call, mc.GBM(100, 0.05, 0.2)), 4)
+    3.3329
     """
 
     strike: float
@@ -146,6 +153,13 @@ class Lookback(Monitored):
     monitoring : int, sequence of float or None
         None watches continuously from time 0. A count of equally spaced dates leaves
         time 0 out; a list of times may include it.
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call = mc.Lookback(maturity=1, strike=100)
+    >>> round(mc.exact(call, mc.GBM(100, 0.05, 0.2)), 4)
+    19.1676
     """
 
     maturity: float

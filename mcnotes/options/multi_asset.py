@@ -31,6 +31,14 @@ class Basket(CallOrPut):
     average : {"arithmetic", "geometric"}
         "geometric" replaces Σ wᵢSᵢ by W·Π Sᵢ^(wᵢ/W), with W = Σ wᵢ. It has an exact
         price, and so serves as a control.
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call = mc.Basket(strike=100, maturity=1, weights=[0.5, 0.5])
+    >>> model = mc.MultiGBM([100, 100], 0.05, vols=0.2, corr=0.5)
+    >>> round(mc.price(call, model, conditional=True, rng=1).value, 1)
+    9.5
     """
 
     strike: float
@@ -130,6 +138,13 @@ class Rainbow(CallOrPut):
         In years.
     on : {"max", "min"}
     kind : {"call", "put"}
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> model = mc.MultiGBM([100, 100], 0.05, vols=0.2, corr=0.5)
+    >>> round(mc.exact(mc.Rainbow(strike=100, maturity=1, on="max"), model), 4)
+    15.5185
     """
 
     strike: float

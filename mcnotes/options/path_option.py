@@ -34,9 +34,11 @@ class PathOption(Option):
     --------
     A call whose strike is set to the price in half a year:
 
+    >>> import numpy as np
+    >>> import mcnotes as mc
     >>> def forward_start(prices):
     ...     return np.maximum(prices[:, 1] - prices[:, 0], 0)
-    >>> PathOption(forward_start, times=[0.5, 1]).maturity
+    >>> mc.PathOption(forward_start, times=[0.5, 1]).maturity
     1.0
     """
 

@@ -42,6 +42,13 @@ class European(_AtMaturity):
     maturity : float
         In years.
     kind : {"call", "put"}
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> put = mc.European(strike=100, maturity=1, kind="put")
+    >>> round(mc.exact(put, mc.GBM(100, 0.05, 0.2)), 4)
+    5.5735
     """
 
     def pay(self, prices: Array) -> Array:
@@ -70,6 +77,13 @@ class Digital(_AtMaturity):
     maturity : float
         In years.
     kind : {"call", "put"}
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call = mc.Digital(strike=100, maturity=1)
+    >>> round(mc.exact(call, mc.GBM(100, 0.05, 0.2)), 4)
+    0.5323
     """
 
     def pay(self, prices: Array) -> Array:

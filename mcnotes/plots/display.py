@@ -70,6 +70,7 @@ def print_warnings() -> Iterator[list[warnings.WarningMessage]]:
 
     Examples
     --------
+    >>> from mcnotes.plots import print_warnings
     >>> import warnings
     >>> with print_warnings() as caught:
     ...     warnings.warn("no path paid anything")

@@ -36,7 +36,8 @@ def exact(option: Option, model: Model) -> float:
 
     Examples
     --------
-    >>> round(exact(European(strike=100, maturity=1), GBM(100, 0.05, 0.2)), 6)
+    >>> import mcnotes as mc
+    >>> round(mc.exact(mc.European(strike=100, maturity=1), mc.GBM(100, 0.05, 0.2)), 6)
     10.450584
     """
     check_pair(option, model)
@@ -74,7 +75,8 @@ def implied_vol(
 
     Examples
     --------
-    >>> round(implied_vol(10.450584, European(100, 1), spot=100, rate=0.05), 6)
+    >>> import mcnotes as mc
+    >>> round(mc.implied_vol(10.450584, mc.European(100, 1), spot=100, rate=0.05), 6)
     0.2
     """
     if not (isinstance(option, Option) and option.vanilla_sign()):

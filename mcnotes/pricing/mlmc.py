@@ -98,7 +98,7 @@ def mlmc(
     --------
     >>> import mcnotes as mc
     >>> asian = mc.Asian(strike=2, maturity=1, fixings=None)
-    >>> estimate = mlmc(asian, mc.GBM(2, 0.05, 0.5), tol=0.002, rng=1)
+    >>> estimate = mc.mlmc(asian, mc.GBM(2, 0.05, 0.5), tol=0.002, rng=1)
     >>> round(estimate.value, 2), estimate.half_width() <= 0.002
     (0.25, True)
     """

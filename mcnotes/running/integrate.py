@@ -90,7 +90,8 @@ def integrate(
 
     Examples
     --------
-    >>> estimate = integrate(lambda u: u[:, 0] * u[:, 1], dim=2, tol=0.001, rng=1)
+    >>> import mcnotes as mc
+    >>> estimate = mc.integrate(lambda u: u[:, 0] * u[:, 1], dim=2, tol=0.001, rng=1)
     >>> round(estimate.value, 2), estimate.half_width() <= 0.001
     (0.25, True)
     """

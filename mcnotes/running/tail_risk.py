@@ -78,7 +78,8 @@ def tail_risk(
 
     Examples
     --------
-    >>> var, es = tail_risk(lambda z: z[:, 0], dim=1, level=0.99, shift=2.5, rng=1)
+    >>> import mcnotes as mc
+    >>> var, es = mc.tail_risk(lambda z: z[:, 0], dim=1, level=0.99, shift=2.5, rng=1)
     >>> round(var.value, 1), round(es.value, 1)
     (2.3, 2.7)
     """

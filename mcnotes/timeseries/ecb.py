@@ -25,6 +25,7 @@ def ecb_rates() -> "pd.DataFrame":
     --------
     The day that the Swiss National Bank stopped holding the franc down:
 
+    >>> from mcnotes.timeseries import ecb_rates
     >>> ecb_rates().loc["2015-01-14":"2015-01-15", "CHF"].tolist()
     [1.201, 1.028]
     """

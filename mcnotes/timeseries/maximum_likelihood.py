@@ -57,6 +57,7 @@ def fit_garch(returns: ArrayLike, *, max_iter: int = 200) -> Fit[GARCH]:
 
     Examples
     --------
+    >>> from mcnotes.timeseries import GARCH, fit_garch
     >>> returns, _ = GARCH(omega=0.05, alpha=0.1, beta=0.85).simulate(5000, rng=1)
     >>> fit = fit_garch(returns)
     >>> abs(fit.beta - 0.85) < 4 * fit.stderr["beta"]

@@ -123,6 +123,7 @@ class ARCH(VarianceModel):
 
     Examples
     --------
+    >>> from mcnotes.timeseries import ARCH
     >>> ARCH(omega=1, alpha=[0.5, 0.25]).long_run_variance
     4.0
     """
@@ -165,6 +166,7 @@ class GARCH(VarianceModel):
 
     Examples
     --------
+    >>> from mcnotes.timeseries import GARCH
     >>> model = GARCH(omega=1, alpha=0.25, beta=0.5)
     >>> model.filter([4, 0, 2], start=4)
     array([4. , 7. , 4.5])
@@ -207,6 +209,7 @@ class EWMA(VarianceModel):
 
     Examples
     --------
+    >>> from mcnotes.timeseries import EWMA
     >>> EWMA(decay=0.75).filter([4, 0, 2], start=4)
     array([4.  , 7.  , 5.25])
     """

@@ -70,7 +70,7 @@ def bounds(
     --------
     >>> import mcnotes as mc
     >>> put, model = mc.Bermudan(mc.European(40, 1, "put"), 4), mc.GBM(36, 0.06, 0.2)
-    >>> lower, upper = bounds(put, model, n=100_000, outer=1000, inner=100, rng=1)
+    >>> lower, upper = mc.bounds(put, model, n=100_000, outer=1000, inner=100, rng=1)
     >>> lower.interval(0.9999)[0] < mc.exact(put, model) < upper.interval(0.9999)[1]
     True
     """

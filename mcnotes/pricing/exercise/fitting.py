@@ -60,7 +60,7 @@ def exercise_policy(
     --------
     >>> import mcnotes as mc
     >>> put = mc.Bermudan(mc.European(40, 1, "put"), dates=4)
-    >>> policy = exercise_policy(put, mc.GBM(36, 0.06, 0.2), rng=1)
+    >>> policy = mc.exercise_policy(put, mc.GBM(36, 0.06, 0.2), rng=1)
     >>> policy.exercises(2, [30, 39])
     array([ True, False])
     """

@@ -73,7 +73,7 @@ def lsm(option: Bermudan, paths: ArrayLike, *, rate: float) -> LSMResult:
     --------
     >>> import mcnotes as mc
     >>> put = mc.Bermudan(mc.European(10, 2, "put"), dates=2, degree=0)
-    >>> result = lsm(put, [[10, 7, 9], [10, 9, 7], [10, 12, 13]], rate=0)
+    >>> result = mc.lsm(put, [[10, 7, 9], [10, 9, 7], [10, 12, 13]], rate=0)
     >>> result.steps[1].continuation.round(6)
     array([2., 2.])
     >>> result.cash_flows()

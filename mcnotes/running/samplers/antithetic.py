@@ -21,6 +21,13 @@ class Antithetic(Sampler):
     References
     ----------
     Hammersley and Morton (1956).
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call, model = mc.European(110, 1), mc.GBM(100, 0.05, 0.2)
+    >>> round(mc.price(call, model, sampler=mc.Antithetic(), rng=1).value)
+    6
     """
 
     name = "antithetic"

@@ -32,6 +32,13 @@ class LatinHypercube(Sampler):
     References
     ----------
     McKay, Beckman and Conover (1979).
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call, model = mc.European(110, 1), mc.GBM(100, 0.05, 0.2)
+    >>> round(mc.price(call, model, sampler=mc.LatinHypercube(), rng=1).value)
+    6
     """
 
     replicates: int = 32

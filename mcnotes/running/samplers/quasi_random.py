@@ -77,6 +77,13 @@ class Sobol(QuasiRandom):
     References
     ----------
     Sobol' (1967); Owen (1995); Joe and Kuo (2008).
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call, model = mc.European(110, 1), mc.GBM(100, 0.05, 0.2)
+    >>> round(mc.price(call, model, sampler=mc.Sobol(), rng=1).value)
+    6
     """
 
     name = "Sobol"
@@ -110,6 +117,13 @@ class Halton(QuasiRandom):
     References
     ----------
     Halton (1960).
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call, model = mc.European(110, 1), mc.GBM(100, 0.05, 0.2)
+    >>> round(mc.price(call, model, sampler=mc.Halton(), rng=1).value)
+    6
     """
 
     name = "Halton"

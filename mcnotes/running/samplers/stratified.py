@@ -43,6 +43,13 @@ class Stratified(Sampler):
         `integrate`, and the end point of the path in `price`.
     pilot : int
         Evaluations a stratum in the pilot run of the optimal allocation.
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call, model = mc.European(110, 1), mc.GBM(100, 0.05, 0.2)
+    >>> round(mc.price(call, model, sampler=mc.Stratified(100), rng=1).value)
+    6
     """
 
     edges: int | Sequence[float] = 32
