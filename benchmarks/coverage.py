@@ -23,7 +23,7 @@ from benchmarks.search import losses
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
 from mcnotes.pricing.choosing.combination import Combination
-from mcnotes.pricing.choosing.compare import combinations
+from mcnotes.pricing.comparison import combinations
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
 

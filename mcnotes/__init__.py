@@ -30,11 +30,11 @@ from mcnotes.options.option import Option
 from mcnotes.options.path_option import PathOption
 from mcnotes.options.vanilla import Digital, European
 from mcnotes.pricing.choosing.auto_price import auto_price
-from mcnotes.pricing.choosing.compare import compare
+from mcnotes.pricing.comparison import compare
 from mcnotes.pricing.exact import exact, implied_vol
 from mcnotes.pricing.exercise.bounds import bounds
 from mcnotes.pricing.exercise.fitting import exercise_policy
-from mcnotes.pricing.exercise.given_paths import lsm
+from mcnotes.pricing.given_paths import lsm
 from mcnotes.pricing.greeks.greeks import greeks
 from mcnotes.pricing.mlmc import mlmc
 from mcnotes.pricing.price import price

@@ -12,7 +12,7 @@ the noise, then the other half. The code keeps y = X / X(0), so sigma may be 0.
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import exprel, ndtr
@@ -21,14 +21,13 @@ from mcnotes.core import checks
 from mcnotes.core.types import Array
 from mcnotes.formulas.cev import cev_digital, cev_european
 from mcnotes.models.grid import Grid
-from mcnotes.models.model import AssetModel, Model, Paths, prepend
-from mcnotes.models.schemes import LARGEST_LOG_VARIANCE, at_dates
-from mcnotes.models.sde import SDE, Power
+from mcnotes.models.model import AssetModel, Model, Paths, by_formula, prepend
+from mcnotes.models.sde import LARGEST_LOG_VARIANCE, SDE, Power
 
 # Below this, rounding in y^(1/β) would outweigh the change in the model.
-_SMALLEST_B = 1e-8
+_SMALLEST_BETA = 1e-8
 # A bridge touches zero with probability exp(−exponent), which beyond this is nothing.
-_FAR = 30.0
+_NEGLIGIBLE_EXPONENT = 30.0
 
 
 @dataclass(frozen=True)
@@ -73,11 +72,8 @@ class CEV(AssetModel):
                 "discounted price is only a local martingale, so its mean falls below "
                 "the spot and put–call parity fails"
             )
-        checks.store(
-            self,
-            sigma=checks.non_negative("sigma", self.sigma),
-            gamma=checks.between("gamma", self.gamma, 0, 1),
-        )
+        self._check_fields(checks.non_negative, "sigma")
+        checks.store(self, gamma=checks.between("gamma", self.gamma, 0, 1))
 
     @property
     def deterministic(self) -> bool:
@@ -88,7 +84,7 @@ class CEV(AssetModel):
         return [grid.times, grid.times[-1:]]
 
     def paths(self, grid: Grid, z: Array) -> Paths:
-        b, growth = max(1 - self.gamma, _SMALLEST_B), self.rate - self.div
+        b, growth = max(1 - self.gamma, _SMALLEST_BETA), self.rate - self.div
         clock = grid.times * exprel(-2 * b * growth * grid.times)
         vol = self.sigma * self.spot ** (self.gamma - 1)
         log_variances = vol**2 * np.diff(clock, prepend=0.0)
@@ -98,31 +94,21 @@ class CEV(AssetModel):
         if grid.continuous:  # the volatility is vol / y; take it from both ends
             ends = np.maximum(prepend(1.0, y[:, :-1]) * y, 1e-100)
             variances = np.minimum(log_variances / ends, LARGEST_LOG_VARIANCE)
-        prices = at_dates(y, grid)
+        prices = grid.at_dates(y)
         prices **= 1 / b
         prices *= self.spot * np.exp(growth * grid.dates)
         return Paths(prices, variances)
 
+    _parameters = ("sigma", "gamma")
+    european = by_formula(cev_european)
+    digital = by_formula(cev_digital)
     carry = AssetModel._rate_and_div
-
-    def european(self, strike: float, maturity: float, kind: str) -> float:
-        return cev_european(
-            strike=strike, maturity=maturity, kind=kind, **self._terms()
-        )
-
-    def digital(self, strike: float, maturity: float, kind: str) -> float:
-        return cev_digital(strike=strike, maturity=maturity, kind=kind, **self._terms())
-
-    def _terms(self) -> dict[str, Any]:
-        return self._market() | {"sigma": self.sigma, "gamma": self.gamma}
 
     def stepped(self, scheme: str | None) -> Model:
         if scheme != "euler":  # For a unit diffusion, Euler's scheme is Milstein's.
             return self
-        drift, noise = (
-            Power(self.rate - self.div, 1),
-            Power(self.sigma, self.gamma, True),
-        )
+        drift = Power(self.rate - self.div, 1)
+        noise = Power(self.sigma, self.gamma, absorbed=True)
         return SDE(self.spot, drift, noise, self.rate, zero="floor")
 
     def volatility(self) -> float:
@@ -132,11 +118,11 @@ class CEV(AssetModel):
         return replace(self, spot=self.spot * spot, sigma=self.sigma * volatility)
 
 
-def _unit_diffusion(z: Array, fate: Array, b: float, variances: Array) -> Array:
+def _unit_diffusion(z: Array, uniforms: Array, b: float, variances: Array) -> Array:
     """Overwrite the draws with y, whose steps have the given variances.
 
     A path is absorbed when its chance of having stayed above zero drops below its
-    `fate`, a uniform draw.
+    own entry of `uniforms`.
     """
     y, survival = np.ones(len(z)), np.ones(len(z))
     for after, variance in zip(z.T, variances, strict=True):
@@ -145,10 +131,10 @@ def _unit_diffusion(z: Array, fate: Array, b: float, variances: Array) -> Array:
         after *= math.sqrt(variance)
         after += y
         y *= after
-        near = np.flatnonzero(y < _FAR * variance / 2)
+        near = np.flatnonzero(y < _NEGLIGIBLE_EXPONENT * variance / 2)
         if len(near):
             survival[near] *= -np.expm1(-2 * np.maximum(y[near], 0) / variance)
-            after[near] *= survival[near] > fate[near]
+            after[near] *= survival[near] > uniforms[near]
         _pull(after, half_pull)
         y[:] = after
     return z

@@ -9,7 +9,8 @@ from mcnotes.core import checks
 from mcnotes.core.labels import aligned, labels_of
 from mcnotes.core.types import Array
 
-_ROUNDING = 1e-10
+_ROUNDING, _ASYMMETRY = 1e-10, 1e-8
+_MOST_ITERATIONS = 20_000
 
 
 def correlation_matrix(corr: Any, assets: int) -> Array:
@@ -76,7 +77,7 @@ def nearest_correlation(matrix: Any) -> Array:
     """
     unit_diagonal = _symmetric("matrix", matrix)
     correction = np.zeros_like(unit_diagonal)
-    for _ in range(20_000):
+    for _ in range(_MOST_ITERATIONS):
         corrected = unit_diagonal - correction
         eigenvalues, eigenvectors = np.linalg.eigh(corrected)
         positive = (eigenvectors * np.maximum(eigenvalues, 0)) @ eigenvectors.T
@@ -103,7 +104,7 @@ def _symmetric(name: str, value: Any) -> Array:
     if not np.isfinite(matrix).all():
         raise ValueError(f"{name} must hold finite numbers, got NaN or infinity")
     gaps = np.abs(matrix - matrix.T)
-    if gaps.max() > checks.rounding(value, 1e-8):
+    if gaps.max() > checks.rounding(value, _ASYMMETRY):
         i, j = np.unravel_index(gaps.argmax(), gaps.shape)
         raise ValueError(
             f"{name} must be symmetric, got {matrix[i, j]:g} at [{i}, {j}] and "

@@ -22,7 +22,6 @@ from mcnotes.core.types import Array
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import running_total
 from mcnotes.models.model import AssetModel, Paths
-from mcnotes.models.schemes import at_dates
 from mcnotes.timeseries.fit_result import Fit
 from mcnotes.timeseries.variance import GARCH
 
@@ -81,17 +80,10 @@ class DuanGARCH(AssetModel):
 
     def __post_init__(self) -> None:
         self._check_market()
-        checks.store(
-            self,
-            vol=checks.non_negative("vol", self.vol),
-            long_run_vol=checks.non_negative("long_run_vol", self.long_run_vol),
-            alpha=checks.non_negative("alpha", self.alpha),
-            beta=checks.non_negative("beta", self.beta),
-            premium=checks.between(
-                "premium, which is per period,", self.premium, -1, 1
-            ),
-            periods_per_year=checks.positive("periods_per_year", self.periods_per_year),
-        )
+        self._check_fields(checks.non_negative, "vol", "long_run_vol", "alpha", "beta")
+        self._check_fields(checks.positive, "periods_per_year")
+        premium = checks.between("premium, which is per period,", self.premium, -1, 1)
+        checks.store(self, premium=premium)
         if self.alpha + self.beta >= 1:
             raise ValueError(
                 "alpha + beta must be below 1 for there to be a long-run volatility, "
@@ -177,7 +169,7 @@ class DuanGARCH(AssetModel):
                 variance *= self.alpha * (shock - self.premium) ** 2 + self.beta
                 variance += constant
                 shock[:] = 0
-        prices = np.exp(at_dates(running_total(z), grid))
+        prices = np.exp(grid.at_dates(running_total(z)))
         prices *= self.spot * np.exp((self.rate - self.div) * grid.dates)
         return Paths(prices, variances)
 

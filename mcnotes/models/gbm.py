@@ -10,7 +10,7 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.black_scholes import digital, european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel
+from mcnotes.models.model import AssetModel, by_formula
 from mcnotes.models.sde import SDE, Power
 
 
@@ -43,7 +43,7 @@ class GBM(AssetModel, LognormalModel):
 
     def __post_init__(self) -> None:
         self._check_market()
-        checks.store(self, vol=checks.non_negative("vol", self.vol))
+        self._check_fields(checks.non_negative, "vol")
 
     @property
     def deterministic(self) -> bool:
@@ -54,20 +54,13 @@ class GBM(AssetModel, LognormalModel):
         drift = self.rate - self.div - self.vol**2 / 2
         return LogSteps(mean=drift * dt, deviation=self.vol * np.sqrt(dt))
 
+    _parameters = ("vol",)
+    european = by_formula(european)
+    digital = by_formula(digital)
     carry = AssetModel._rate_and_div
 
-    def european(self, strike: float, maturity: float, kind: str) -> float:
-        return european(
-            strike=strike, maturity=maturity, kind=kind, **self.black_scholes()
-        )
-
-    def digital(self, strike: float, maturity: float, kind: str) -> float:
-        return digital(
-            strike=strike, maturity=maturity, kind=kind, **self.black_scholes()
-        )
-
     def black_scholes(self) -> dict[str, Any]:
-        return self._market() | {"vol": self.vol}
+        return self._market("vol")
 
     def stepped(self, scheme: str | None) -> SDE:
         drift, noise = Power(self.rate - self.div, 1), Power(self.vol, 1)

@@ -50,3 +50,7 @@ class Grid:
     def marks(self) -> np.ndarray:
         """The index of the step that ends on each date."""
         return positions(self.dates, self.times)
+
+    def at_dates(self, table: Array) -> Array:
+        """Keep the columns of the dates, out of a column for every step."""
+        return table if len(self.dates) == len(self.times) else table[:, self.marks]

@@ -6,7 +6,7 @@ variance needs small time steps, and the price takes one draw for each date.
 
 import math
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import exprel
@@ -16,7 +16,7 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.heston import heston_digital, heston_european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel
+from mcnotes.models.model import AssetModel, by_formula
 from mcnotes.models.variance_steps import Dynamics, euler_step, qe_step
 
 VARIANCE_SCHEMES = {"qe": qe_step, "euler": euler_step}
@@ -78,14 +78,8 @@ class Heston(AssetModel, LognormalModel):
     def __post_init__(self) -> None:
         self._check_market()
         checks.choice("scheme", self.scheme, VARIANCE_SCHEMES)
-        checks.store(
-            self,
-            v0=checks.non_negative("v0", self.v0),
-            kappa=checks.non_negative("kappa", self.kappa),
-            theta=checks.non_negative("theta", self.theta),
-            xi=checks.non_negative("xi", self.xi),
-            rho=checks.between("rho", self.rho, -1, 1),
-        )
+        self._check_fields(checks.non_negative, "v0", "kappa", "theta", "xi")
+        checks.store(self, rho=checks.between("rho", self.rho, -1, 1))
 
     @property
     def deterministic(self) -> bool:
@@ -112,22 +106,10 @@ class Heston(AssetModel, LognormalModel):
         mean -= unexplained / 2
         return LogSteps(mean, np.sqrt(unexplained, out=unexplained), variance)
 
+    _parameters = ("v0", "kappa", "theta", "xi", "rho")
+    european = by_formula(heston_european)
+    digital = by_formula(heston_digital)
     carry = AssetModel._rate_and_div
-
-    def european(self, strike: float, maturity: float, kind: str) -> float:
-        return heston_european(
-            strike=strike, maturity=maturity, kind=kind, **self._terms()
-        )
-
-    def digital(self, strike: float, maturity: float, kind: str) -> float:
-        return heston_digital(
-            strike=strike, maturity=maturity, kind=kind, **self._terms()
-        )
-
-    def _terms(self) -> dict[str, Any]:
-        return self._market() | {
-            name: getattr(self, name) for name in ("v0", "kappa", "theta", "xi", "rho")
-        }
 
     def volatility(self) -> float:
         return math.sqrt(self.v0)

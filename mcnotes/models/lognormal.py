@@ -2,13 +2,16 @@
 
 from abc import abstractmethod
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
 from mcnotes.core.types import Array
 from mcnotes.models.grid import Grid
 from mcnotes.models.model import Model, Paths
+
+# With fewer paths than this, one call of cumsum beats a loop over the dates.
+_MANY_PATHS = 256
 
 
 class LogSteps(NamedTuple):
@@ -34,9 +37,9 @@ class LognormalModel(Model):
     def log_steps(self, grid: Grid, hidden: Array) -> LogSteps:
         """Describe the steps, given the hidden draws."""
 
-    def lognormal(self) -> Self | None:
-        own = (type(self).paths, type(self).log_paths)
-        return self if own == (LognormalModel.paths, LognormalModel.log_paths) else None
+    @property
+    def lognormal(self) -> bool:
+        return type(self).paths is LognormalModel.paths
 
     def clocks(self, grid: Grid) -> list[Array]:
         return [grid.dates]
@@ -46,8 +49,17 @@ class LognormalModel(Model):
         shocks *= deviation
         return shocks
 
-    def log_paths(self, grid: Grid, z: Array) -> tuple[Array, LogSteps]:
-        """Return the log prices, and the law of the steps that led to them."""
+    def log_paths(
+        self, grid: Grid, z: Array, direction: Array | None = None
+    ) -> tuple[Array, Array]:
+        logs, steps = self._logs_and_steps(grid, z)
+        if direction is None:
+            return logs, np.empty(0)
+        rows = len(steps.deviation) if steps.deviation.ndim == 2 else 1
+        shocks = np.tile(direction[: logs[0].size, None], rows).T
+        return logs, running_total(self.moves(steps.deviation, shocks))
+
+    def _logs_and_steps(self, grid: Grid, z: Array) -> tuple[Array, LogSteps]:
         own = len(grid.dates) * np.size(self.start)
         steps = self.log_steps(grid, z[:, own:])
         logs = self.moves(steps.deviation, z[:, :own])
@@ -55,15 +67,8 @@ class LognormalModel(Model):
         logs[:, 0] += np.log(self.start)
         return running_total(logs), steps
 
-    def loadings(self, grid: Grid, steps: LogSteps, direction: Array) -> Array:
-        """Return how far each log price moves when z moves one unit in `direction`."""
-        own = len(grid.dates) * np.size(self.start)
-        rows = len(steps.deviation) if steps.deviation.ndim == 2 else 1
-        shocks = np.tile(direction[:own, None], rows).T
-        return running_total(self.moves(steps.deviation, shocks))
-
     def paths(self, grid: Grid, z: Array) -> Paths:
-        logs, steps = self.log_paths(grid, z)
+        logs, steps = self._logs_and_steps(grid, z)
         variances = steps.variance
         if grid.continuous and variances is None:
             variances = steps.deviation**2
@@ -72,7 +77,7 @@ class LognormalModel(Model):
 
 def running_total(steps: Array) -> Array:
     """Sum along the dates, in place."""
-    if len(steps) < 256:
+    if len(steps) < _MANY_PATHS:
         return np.cumsum(steps, axis=1, out=steps)
     # cumsum would jump about in memory; adding whole dates is several times faster.
     dates = list(steps.swapaxes(0, 1))

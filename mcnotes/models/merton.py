@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +13,9 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.merton import likely_counts, log_poisson, merton_series
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel
+from mcnotes.models.model import AssetModel, by_formula
+
+_MAX_INTENSITY, _MAX_LOG_JUMP = 1e6, 5
 
 
 @dataclass(frozen=True)
@@ -58,14 +60,11 @@ class Merton(AssetModel, LognormalModel):
 
     def __post_init__(self) -> None:
         self._check_market()
-        checks.store(
-            self,
-            vol=checks.non_negative("vol", self.vol),
-            intensity=checks.between("intensity", self.intensity, 0, 1e6),
-            jump_mean=checks.real("jump_mean", self.jump_mean),
-            jump_vol=checks.non_negative("jump_vol", self.jump_vol),
-        )
-        if self.jump_mean + self.jump_vol**2 / 2 > 5:
+        self._check_fields(checks.non_negative, "vol", "jump_vol")
+        self._check_fields(checks.real, "jump_mean")
+        intensity = checks.between("intensity", self.intensity, 0, _MAX_INTENSITY)
+        checks.store(self, intensity=intensity)
+        if self.jump_mean + self.jump_vol**2 / 2 > _MAX_LOG_JUMP:
             raise ValueError(
                 f"jump_mean={self.jump_mean:g} and jump_vol={self.jump_vol:g} make a "
                 "jump multiply the price by over e⁵ on average; they describe the log "
@@ -99,22 +98,13 @@ class Merton(AssetModel, LognormalModel):
     def jump_chance(self, time: float) -> float:
         return -math.expm1(-self.intensity * time) * self.has_jumps
 
+    _parameters = ("vol", "intensity", "jump_mean", "jump_vol")
+    european = by_formula(merton_series)
+    digital = by_formula(partial(merton_series, digital=True))
     carry = AssetModel._rate_and_div
 
-    def european(self, strike: float, maturity: float, kind: str) -> float:
-        option: dict[str, Any] = {"strike": strike, "maturity": maturity, "kind": kind}
-        return merton_series(**option, **self._terms())
-
-    def digital(self, strike: float, maturity: float, kind: str) -> float:
-        option: dict[str, Any] = {"strike": strike, "maturity": maturity, "kind": kind}
-        return merton_series(**option, **self._terms(), digital=True)
-
     def black_scholes(self) -> dict[str, Any] | None:
-        return None if self.has_jumps else self._market() | {"vol": self.vol}
-
-    def _terms(self) -> dict[str, Any]:
-        names = ("vol", "intensity", "jump_mean", "jump_vol")
-        return self._market() | {name: getattr(self, name) for name in names}
+        return None if self.has_jumps else self._market("vol")
 
     def volatility(self) -> float:
         return self.vol

@@ -2,22 +2,21 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from mcnotes.core import checks
+from mcnotes.core.labels import Labels
 from mcnotes.core.schedule import SAME_TIME, clean_schedule
 from mcnotes.core.shortcuts import drop_stale_shortcuts, is_users
 from mcnotes.core.types import Array, Seed
 from mcnotes.models.grid import Grid
 
-if TYPE_CHECKING:
-    from mcnotes.models.lognormal import LognormalModel
-
 #: The most numbers that `simulate` will hold at once: 2 GB.
 MAX_SIMULATED = 250_000_000
+_FEWEST_STEPS = 20
 _SHORTCUTS = (
     *("forward", "european", "digital", "stepped"),
     *("carry", "black_scholes", "asset_factor", "deterministic"),
@@ -57,10 +56,13 @@ class Model(ABC):
 
     discretised: ClassVar[bool] = False
     has_jumps: ClassVar[bool] = False
-    #: The steps used if `steps=` is not given: so many a year, and at least 20.
+    #: The steps used if `steps=` is not given: so many a year, or else the fewest.
     steps_per_year: ClassVar[int] = 100
     #: Whether `paths` gives the discount factors.
     random_rate: ClassVar[bool] = False
+    #: Whether it holds a function of the user's, which may not be thread-safe.
+    calls_users_code: bool = False
+    asset_labels: Labels | None = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -128,9 +130,16 @@ class Model(ABC):
         """Shortcut: the A for which A Aᵀ is the covariance of a year's log returns."""
         return None
 
-    def lognormal(self) -> "LognormalModel | None":
-        """Return the model, if its paths are lognormal given its hidden draws."""
-        return None
+    def log_paths(
+        self, grid: Grid, z: Array, direction: Array | None = None
+    ) -> tuple[Array, Array]:
+        """If `lognormal`: the log prices, and their slopes in a `direction` of z."""
+        raise NotImplementedError
+
+    @property
+    def lognormal(self) -> bool:
+        """Whether the log prices are linear in their own draws, given any others."""
+        return False
 
     @property
     def deterministic(self) -> bool:
@@ -151,8 +160,8 @@ class Model(ABC):
             steps = checks.count("steps", steps)
         if not self.discretised:
             return Grid.through(dates, (steps or 1) if continuous else 1, continuous)
-        usual = max(math.ceil(self.steps_per_year * dates.max(initial=0) - 1e-9), 20)
-        return Grid.through(dates, steps or usual, continuous)
+        usual = math.ceil(self.steps_per_year * dates.max(initial=0) - 1e-9)
+        return Grid.through(dates, steps or max(usual, _FEWEST_STEPS), continuous)
 
     def simulate(
         self,
@@ -208,6 +217,9 @@ class Model(ABC):
         """Put the price at time 0 in front of each path."""
         return prepend(self.start, prices)
 
+    def _check_fields(self, check: Callable[[str, Any], float], *names: str) -> None:
+        checks.store(self, **{name: check(name, getattr(self, name)) for name in names})
+
 
 class AssetModel(Model):
     """One asset with a constant interest rate and dividend yield."""
@@ -215,14 +227,12 @@ class AssetModel(Model):
     spot: float
     rate: float
     div: float
+    #: The other fields that the model's formulas take
+    _parameters: ClassVar[tuple[str, ...]] = ()
 
     def _check_market(self) -> None:
-        checks.store(
-            self,
-            spot=checks.positive("spot", self.spot),
-            rate=checks.real("rate", self.rate),
-            div=checks.real("div", self.div),
-        )
+        self._check_fields(checks.positive, "spot")
+        self._check_fields(checks.real, "rate", "div")
 
     def discount(self, time: float) -> float:
         return math.exp(-self.rate * time)
@@ -231,8 +241,18 @@ class AssetModel(Model):
         """The `carry` of a subclass whose paths do grow at rate − div."""
         return self.rate, self.div
 
-    def _market(self) -> dict[str, Any]:
-        return {"spot": self.spot, "rate": self.rate, "div": self.div}
+    def _market(self, *more: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("spot", "rate", "div", *more)}
+
+
+def by_formula(formula: Callable[..., float]) -> Callable[..., float]:
+    """Turn a function of `formulas/` into an `AssetModel`'s `european` or `digital`."""
+
+    def method(model: AssetModel, strike: float, maturity: float, kind: str) -> float:
+        market = model._market(*model._parameters)
+        return formula(strike=strike, maturity=maturity, kind=kind, **market)
+
+    return method
 
 
 def prepend(first: float | Array, paths: Array) -> Array:

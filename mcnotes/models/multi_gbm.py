@@ -54,7 +54,7 @@ class MultiGBM(LognormalModel):
         others = {name: getattr(self, name) for name in ("vols", "corr", "divs")}
         labels = shared_labels(spots=self.spots, **others)
         others = {name: aligned(name, x, labels) for name, x in others.items()}
-        checks.store(self, labels=labels, **others)
+        checks.store(self, asset_labels=labels, **others)
         spots = checks.vector("spots", self.spots)
         vols = checks.vector("vols", self.vols, len(spots))
         checks.positive("each of spots", spots.min())

@@ -1,14 +1,33 @@
-"""A stochastic differential equation of your own."""
+"""A stochastic differential equation of your own, by Euler's or Milstein's scheme.
+
+References
+----------
+Kloeden and Platen (1992), chapter 10. Lord, Koekkoek and van Dijk (2010) compare the
+treatments of zero.
+"""
 
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.types import Array
 from mcnotes.models.grid import Grid
 from mcnotes.models.model import Model, Paths
-from mcnotes.models.schemes import SCHEMES, ZERO_RULES, Coefficient, Scheme, at_dates
+
+SCHEMES = ("euler", "milstein")
+ZERO_RULES = ("allow", "floor", "reflect", "truncate")
+#: Close to zero the log price moves without limit, and a bridge means nothing.
+LARGEST_LOG_VARIANCE = 1.0
+_DIFFERENCE_STEP = math.sqrt(np.finfo(float).eps)
+# Beyond this the path has blown up, and a coefficient is not to blame for overflowing.
+_BLOWN_UP = 1e30
+
+#: A function of every path's value and of the time.
+Coefficient = Callable[[Array, float], Any]
 
 
 @dataclass(frozen=True)
@@ -52,15 +71,13 @@ class SDE(Model):
     zero: str = "allow"
 
     discretised = True
+    calls_users_code = True
 
     def __post_init__(self) -> None:
         checks.choice("scheme", self.scheme, SCHEMES)
         free = checks.choice("zero", self.zero, ZERO_RULES) == "allow"
-        checks.store(
-            self,
-            spot=(checks.real if free else checks.non_negative)("spot", self.spot),
-            rate=checks.real("rate", self.rate),
-        )
+        self._check_fields(checks.real if free else checks.non_negative, "spot")
+        self._check_fields(checks.real, "rate")
         optional = [] if self.derivative is None else ["derivative"]
         for name in ("drift", "diffusion", *optional):
             if not callable(getattr(self, name)):
@@ -73,14 +90,80 @@ class SDE(Model):
         return math.exp(-self.rate * time)
 
     def paths(self, grid: Grid, z: Array) -> Paths:
-        milstein = self.scheme == "milstein"
-        derivative = self.derivative if milstein else None
-        scheme = Scheme(self.drift, self.diffusion, self.zero, milstein, derivative)
-        steps = scheme.every_step(self.spot, grid, z)
-        return Paths(at_dates(steps.prices, grid), steps.variances)
+        steps = self.every_step(grid, z)
+        return Paths(grid.at_dates(steps.prices), steps.variances)
 
     def stepped(self, scheme: str | None) -> Self:
         return replace(self, scheme=scheme or self.scheme)
+
+    def every_step(self, grid: Grid, z: Array) -> Paths:
+        """Overwrite each column of draws with the values at the end of its step."""
+        variances = np.empty_like(z) if grid.continuous else None
+        state = np.full(len(z), self.spot)
+        x = state.copy()  # differs from the state only where that is truncated
+        with np.errstate(all="ignore"):  # a value that is not finite is reported below
+            for j, (end, dt) in enumerate(zip(grid.times, grid.dt, strict=True)):
+                t, dw = end - dt, z[:, j]
+                dw *= math.sqrt(dt)
+                b = _call("diffusion", self.diffusion, x, t)
+                state += self._move(x, b, t, dt, dw)
+                if not np.isfinite(state).all():
+                    raise self._fault(x[~np.isfinite(state)][:1], t, dt)
+                if variances is not None:
+                    np.fmin((b / x) ** 2 * dt, LARGEST_LOG_VARIANCE, variances[:, j])
+                x = z[:, j]
+                self._treat_zero(state, out=x)
+        if grid.continuous and min(self.spot, z.min()) < 0:
+            raise ValueError(
+                "continuous monitoring follows the log of the price, and a path fell "
+                'below 0; give monitoring= some dates, or the model zero="floor"'
+            )
+        return Paths(z, variances)
+
+    def _move(self, x: Array, b: Array, t: float, dt: float, dw: Array) -> Array:
+        """Return a Δt + b ΔW, and for Milstein ½ b b′ (ΔW² − Δt) more."""
+        if self.scheme == "milstein":
+            correction = dw * dw
+            correction -= dt
+            correction *= self._slope(x, b, t, dt) / 2
+            dw += correction
+        dw *= b
+        dw += _call("drift", self.drift, x, t) * dt
+        return dw
+
+    def _slope(self, x: Array, b: Array, t: float, dt: float) -> Array:
+        if self.derivative is None:
+            # A forward difference, since the diffusion may not exist below zero.
+            h = _DIFFERENCE_STEP * (np.abs(x) + np.abs(b) * math.sqrt(dt)) + 1e-300
+            return (_call("diffusion", self.diffusion, x + h, t) - b) / h
+        slope = _call("derivative", self.derivative, x, t)
+        # Where the noise dies its slope may be infinite, as that of √x is.
+        return slope if self.zero == "allow" else np.where(b == 0, 0.0, slope)
+
+    def _treat_zero(self, state: Array, out: Array) -> None:
+        if self.zero == "floor":
+            np.maximum(state, 0, out=state)
+        elif self.zero == "reflect":
+            np.abs(state, out=state)
+        np.maximum(state, 0 if self.zero == "truncate" else -np.inf, out=out)
+
+    def _fault(self, x: Array, t: float, dt: float) -> ValueError:
+        """Find out why the step from the single value `x` was not finite."""
+        where = f"x = {x[0]:.6g}, t = {t:.6g}"
+        used = ["derivative"] if self.scheme == "milstein" else []
+        for name in ("drift", "diffusion", *used):
+            function = getattr(self, name)
+            value = 0.0 if function is None else _call(name, function, x, t).item()
+            if not math.isfinite(value) and abs(x[0]) < _BLOWN_UP:
+                remedy = '. To keep x from going negative, pass zero="truncate"'
+                return ValueError(
+                    f"{name} returned {value} at {where}; every value must be finite"
+                    + (remedy if x[0] < 0 else "")
+                )
+        return ValueError(
+            f"a path blew up from {where}, with time steps of {dt:.3g}. Raise steps; "
+            "if that does not help, the equation itself may explode"
+        )
 
 
 @dataclass(frozen=True)
@@ -95,3 +178,27 @@ class Power:
         if self.absorbed:
             return self.factor * x**self.power * (x > 0)
         return self.factor * x**self.power if self.power else self.factor
+
+
+def _call(name: str, function: Coefficient, x: Array, t: float) -> Array:
+    """Call a coefficient, which may return one number for all the paths."""
+    frozen = x.view()
+    frozen.flags.writeable = False
+    try:
+        result = function(frozen, t)
+    except (TypeError, ValueError) as error:
+        error.add_note(
+            f"{name} is called as {name}(x, t), where x is a read-only array with one "
+            "value a path; use np.maximum and np.sqrt, not max and math.sqrt"
+        )
+        raise
+    values = np.asarray(result)
+    if values.dtype.kind not in "fiub":
+        got = "None (is a `return` missing?)" if result is None else values.dtype
+        raise TypeError(f"{name} must return real numbers, got {got}")
+    if values.shape not in ((), x.shape, (len(x), 1)):
+        raise ValueError(
+            f"{name} returned shape {values.shape}; it gets x with shape {x.shape}, "
+            "and must return that shape or a single number"
+        )
+    return values.reshape(x.shape) if values.ndim else values

@@ -1,7 +1,7 @@
 """An interest rate that is pulled towards a long-run level."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from mcnotes.core import checks
 from mcnotes.core.types import Array
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import running_total
-from mcnotes.models.model import Model, Paths
-from mcnotes.models.schemes import SCHEMES, ZERO_RULES, Scheme, at_dates, trapezoids
+from mcnotes.models.model import Model, Paths, prepend
+from mcnotes.models.sde import SCHEMES, SDE, ZERO_RULES
 
 
 @dataclass(frozen=True)
@@ -78,16 +78,9 @@ class ShortRate(Model):
         usual = "truncate" if gamma > 0 else "allow"
         zero = usual if self.zero is None else self.zero
         free = checks.choice("zero", zero, ZERO_RULES) == "allow"
-        rate = checks.real if free else checks.non_negative
-        checks.store(
-            self,
-            spot=rate("spot", self.spot),
-            kappa=checks.non_negative("kappa", self.kappa),
-            mean=rate("mean", self.mean),
-            sigma=checks.non_negative("sigma", self.sigma),
-            gamma=gamma,
-            zero=zero,
-        )
+        self._check_fields(checks.real if free else checks.non_negative, "spot", "mean")
+        self._check_fields(checks.non_negative, "kappa", "sigma")
+        checks.store(self, gamma=gamma, zero=zero)
 
     @property
     def deterministic(self) -> bool:
@@ -108,12 +101,14 @@ class ShortRate(Model):
                 "overshoots the mean; set steps to "
                 f"{math.ceil(self.kappa * grid.times[-1])} or more"
             )
-        milstein = self.scheme == "milstein"
-        scheme = Scheme(self._pull, self._noise, str(self.zero), milstein, self._slope)
-        rates, variances, _ = scheme.every_step(self.spot, grid, z)
-        interest = running_total(trapezoids(self.spot, rates, grid))
-        discounts = np.exp(-at_dates(interest, grid))
-        return Paths(at_dates(rates, grid), variances, discounts)
+        sde = SDE(self.spot, self._pull, self._noise, zero=str(self.zero))
+        sde = replace(sde, scheme=self.scheme, derivative=self._slope)
+        rates, variances, _ = sde.every_step(grid, z)
+        interest = prepend(self.spot, rates[:, :-1])  # by the trapezoid rule
+        interest += rates
+        interest *= grid.dt / 2
+        discounts = np.exp(-grid.at_dates(running_total(interest)))
+        return Paths(grid.at_dates(rates), variances, discounts)
 
     def _pull(self, r: Array, t: float) -> Array:
         return self.kappa * (self.mean - r)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy.special import gammainccinv, ndtr
@@ -16,7 +16,7 @@ from mcnotes.formulas.variance_gamma import (
 )
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel
+from mcnotes.models.model import AssetModel, by_formula
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,8 @@ class VarianceGamma(AssetModel, LognormalModel):
 
     def __post_init__(self) -> None:
         self._check_market()
-        checks.store(
-            self,
-            sigma=checks.positive("sigma", self.sigma),
-            nu=checks.positive("nu", self.nu),
-            theta=checks.real("theta", self.theta),
-        )
+        self._check_fields(checks.positive, "sigma", "nu")
+        self._check_fields(checks.real, "theta")
         if self._growth >= 1:
             raise ValueError(
                 "the price has a finite mean only if nu·(theta + sigma²/2) < 1, got "
@@ -86,24 +82,10 @@ class VarianceGamma(AssetModel, LognormalModel):
         drift = self.rate - self.div + math.log1p(-self._growth) / self.nu
         return LogSteps(drift * dt + self.theta * clock, self.sigma * np.sqrt(clock))
 
+    _parameters = ("sigma", "nu", "theta")
+    european = by_formula(variance_gamma_european)
+    digital = by_formula(variance_gamma_digital)
     carry = AssetModel._rate_and_div
-
-    def european(self, strike: float, maturity: float, kind: str) -> float:
-        return variance_gamma_european(
-            strike=strike, maturity=maturity, kind=kind, **self._terms()
-        )
-
-    def digital(self, strike: float, maturity: float, kind: str) -> float:
-        return variance_gamma_digital(
-            strike=strike, maturity=maturity, kind=kind, **self._terms()
-        )
-
-    def _terms(self) -> dict[str, Any]:
-        return self._market() | {
-            "sigma": self.sigma,
-            "nu": self.nu,
-            "theta": self.theta,
-        }
 
     def volatility(self) -> float:
         return self.sigma

@@ -15,7 +15,7 @@ from mcnotes.formulas.variance_mixture import (
 )
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel
+from mcnotes.models.model import AssetModel, by_formula
 
 
 @dataclass(frozen=True)
@@ -78,20 +78,10 @@ class VarianceMixture(AssetModel, LognormalModel):
         correction = log_correction(self.variance, float(dt[0]))
         return LogSteps((self.rate - self.div) * dt - correction, np.sqrt(total))
 
+    _parameters = ("variance",)
+    european = by_formula(variance_mixture_european)
+    digital = by_formula(variance_mixture_digital)
     carry = AssetModel._rate_and_div
-
-    def european(self, strike: float, maturity: float, kind: str) -> float:
-        return variance_mixture_european(
-            strike=strike, maturity=maturity, kind=kind, **self._terms()
-        )
-
-    def digital(self, strike: float, maturity: float, kind: str) -> float:
-        return variance_mixture_digital(
-            strike=strike, maturity=maturity, kind=kind, **self._terms()
-        )
-
-    def _terms(self) -> dict[str, Any]:
-        return self._market() | {"variance": self.variance}
 
 
 def _check_law(law: Any) -> None:

@@ -48,6 +48,7 @@ class Asian(CallOrPut):
         self._check_terms()
         checks.choice("average", self.average, ("arithmetic", "geometric"))
         checks.store(self, strike=checks.non_negative("strike", self.strike))
+        checks.store(self, qualifier=self.average)
         if self.fixings is not None:
             dates = clean_schedule("fixings", self.fixings, self.maturity)
             checks.store(self, fixings=dates)
@@ -83,13 +84,10 @@ class Asian(CallOrPut):
         return self.fixings is None
 
     def closed_form(self, model: Model) -> float | None:
-        times, market = (
-            None if self.fixings is None else self.observed,
-            model.black_scholes(),
-        )
-        is_lognormal = self.average == "geometric" or (
-            times is not None and len(times) == 1
-        )
+        market = model.black_scholes()
+        times = None if self.fixings is None else self.observed
+        one_fixing = times is not None and len(times) == 1
+        is_lognormal = one_fixing or self.average == "geometric"
         if market is None or not is_lognormal:
             return None
         return geometric_asian(times=times, **self._terms(), **market)

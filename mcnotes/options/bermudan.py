@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from mcnotes.core.schedule import SAME_TIME, clean_schedule, schedule_times
 from mcnotes.core.types import Array, Schedule
 from mcnotes.formulas.lattice import bermudan_lattice
 from mcnotes.models.model import Model
-from mcnotes.options.option import Option
+from mcnotes.options.option import Option, has_users_code
 
 BASES = (
     "power",
@@ -24,6 +24,8 @@ BASES = (
     "jacobi",
 )
 MAX_DEGREE = 20
+# Beyond this many, the rainbow formula is too rough to serve as a control's mean.
+_FEW_ASSETS = 5
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ class Bermudan(Option):
     degree: int = 4
     fit_paths: int | None = None
 
+    needs_policy = True
+
     def __post_init__(self) -> None:
         if not _looks_at_one_date(self.option):
             raise TypeError(
@@ -89,6 +93,9 @@ class Bermudan(Option):
             maturity=self.option.maturity,
             dates=clean_schedule("dates", self.dates, self.option.maturity),
             degree=checks.count("degree", self.degree, 0),
+            on_exercise=self.option,
+            calls_users_code=callable(self.basis) or has_users_code(self.option),
+            qualifier=type(self.option).__name__,
         )
         if self.fit_paths is not None:
             checks.store(self, fit_paths=checks.count("fit_paths", self.fit_paths, 2))
@@ -106,10 +113,6 @@ class Bermudan(Option):
     def observed(self) -> Array:
         return self.times
 
-    @property
-    def bermudan(self) -> Self:
-        return self
-
     def closed_form(self, model: Model) -> float | None:
         sign, market = self.option.vanilla_sign(), model.black_scholes()
         if sign is None or market is None:
@@ -118,8 +121,7 @@ class Bermudan(Option):
         return bermudan_lattice(dates=self.times, **terms, **market)
 
     def relatives(self, spot: float | Array) -> list[Option]:
-        # The rainbow formula is too rough to serve as a mean beyond a few assets.
-        return [self.option] if np.size(spot) <= 5 else []
+        return [self.option] if np.size(spot) <= _FEW_ASSETS else []
 
     def exercise_value(self, prices: Array) -> Array:
         """Return what exercise pays, at prices of shape (n,) or (n, assets)."""
@@ -136,4 +138,6 @@ def _looks_at_one_date(option: object) -> bool:
     if not isinstance(option, Option) or option.averages_continuously:
         return False
     dates = [*option.observed, *option.paid]
-    return dates == [option.maturity] * 2 and not (option.continuous or option.bermudan)
+    return dates == [option.maturity] * 2 and not (
+        option.continuous or option.on_exercise
+    )

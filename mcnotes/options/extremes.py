@@ -33,7 +33,7 @@ class Monitored(CallOrPut):
         super()._check_terms()
         if self.monitoring is not None:
             dates = clean_schedule("monitoring", self.monitoring, self.maturity)
-            checks.store(self, monitoring=dates)
+            checks.store(self, monitoring=dates, qualifier="discretely monitored")
 
     @property
     def continuous(self) -> bool:

@@ -61,7 +61,9 @@ class Basket(CallOrPut):
         checks.store(
             self,
             strike=checks.real("strike", self.strike),
-            labels=labels_of(self.weights),
+            qualifier=self.average,
+            asset_labels=labels_of(self.weights),
+            asset_weights=tuple(weights.tolist()),
             weights=tuple(weights.tolist()),
         )
 
@@ -72,13 +74,6 @@ class Basket(CallOrPut):
         total = weights.sum()
         geometric = total * np.exp(np.log(final) @ (weights / total))
         return self._intrinsic(geometric, self.strike)
-
-    def check_assets(self, count: int) -> None:
-        if len(self.weights) != count:
-            raise ValueError(
-                f"weights must hold one number for each of the model's {count} assets, "
-                f"got {len(self.weights)}"
-            )
 
     def closed_form(self, model: Model) -> float | None:
         if (market := model.black_scholes()) is None:

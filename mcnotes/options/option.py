@@ -2,21 +2,23 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
 from mcnotes.core import checks
+from mcnotes.core.estimate import Estimate
+from mcnotes.core.labels import Labels
 from mcnotes.core.schedule import SAME_TIME
-from mcnotes.core.shortcuts import drop_stale_shortcuts
+from mcnotes.core.shortcuts import drop_stale_shortcuts, is_users
 from mcnotes.core.types import Array
 from mcnotes.formulas.black_scholes import black
 from mcnotes.methods.conditioning import expected_excess
 from mcnotes.models.model import Model
 
-if TYPE_CHECKING:
-    from mcnotes.options.bermudan import Bermudan
+AnyEstimate = TypeVar("AnyEstimate", bound=Estimate)
 
 _SHORTCUTS = (
     *("closed_form", "conditional_mean", "discontinuity"),
@@ -59,6 +61,20 @@ class Option(ABC):
     stepwise: ClassVar[bool] = False
     #: Whether `pay_continuously` needs a further normal draw for each step.
     draws_between_dates: ClassVar[bool] = False
+    #: Whether it has no payoff until an exercise policy is fitted.
+    needs_policy: ClassVar[bool] = False
+    #: Whether it holds a function of the user's, which may not be thread-safe.
+    calls_users_code: bool = False
+    #: What exercise pays, if the option can be exercised early.
+    on_exercise: "Option | None" = None
+    #: A simpler option that pays the same on every path.
+    same_as: "Option | None" = None
+    #: The paths that were spent on making it, as on fitting a policy.
+    pilot_n: int = 0
+    #: Words before the name of the class in a message, such as "arithmetic".
+    qualifier: str = ""
+    asset_labels: Labels | None = None
+    asset_weights: Sequence[float] | None = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -123,9 +139,6 @@ class Option(ABC):
         """Shortcut: whether doubling every price doubles the payoff."""
         return False
 
-    def check_assets(self, count: int) -> None:  # noqa: B027 (optional)
-        """Raise an error if the option makes no sense on this many assets."""
-
     def regressors(self, prices: Array) -> tuple[Array, int]:
         """Return rows of what a policy sees of one date's prices, and how many lead."""
         return np.atleast_2d(prices.T), 1
@@ -133,6 +146,20 @@ class Option(ABC):
     def room_to_bump(self, spot: float) -> float:
         """Return the signed share by which the spot must move to meet a corner."""
         return math.inf
+
+    def under_model(self, model: Model) -> "Option":
+        """Return the option, with whatever it holds of a model taken from this one."""
+        return self
+
+    def from_log_paths(
+        self, model: Model, controls: "Sequence[Option]"
+    ) -> Callable[[Array], Array] | None:
+        """Return any map from log paths to its and the controls' discounted values."""
+        return None
+
+    def with_remarks(self, estimate: AnyEstimate) -> AnyEstimate:
+        """Add what the reader of an estimate of its value needs to know."""
+        return estimate
 
     @property
     def continuous(self) -> bool:
@@ -145,11 +172,6 @@ class Option(ABC):
         return False
 
     @property
-    def bermudan(self) -> "Bermudan | None":
-        """The contract, if the option can be exercised early."""
-        return None
-
-    @property
     def sees_today(self) -> bool:
         """Whether the spot enters the payoff directly."""
         return self.continuous or bool(self.observed[0] <= SAME_TIME)
@@ -160,6 +182,11 @@ class Option(ABC):
         if payments.shape[1] == 1:
             return payments[:, 0] * discounts[..., 0]
         return (payments * discounts).sum(axis=1)
+
+
+def has_users_code(*parts: Option | Model) -> bool:
+    """Tell whether any of these runs a method or a function of the user's."""
+    return any(is_users(part) or part.calls_users_code for part in parts)
 
 
 class CallOrPut(Option):

@@ -46,6 +46,8 @@ class PathOption(Option):
     times: Sequence[float] | Array
     paid_at: Sequence[float] | Array | None = field(default=None, kw_only=True)
 
+    calls_users_code = True
+
     def __post_init__(self) -> None:
         if not callable(self.payoff):
             raise TypeError(f"payoff must be a function of prices, got {self.payoff!r}")

@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mcnotes.plots.style import BLACK, BLUE, ORANGE
-from mcnotes.pricing.choosing.table import Comparison
+from mcnotes.pricing.comparison import Comparison
 
 
 def comparison(table: Comparison) -> Figure:

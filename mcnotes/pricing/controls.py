@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mcnotes.core import checks
 from mcnotes.core.integrand import checked_values
 from mcnotes.core.types import Array
 from mcnotes.models.model import Model
@@ -40,6 +39,8 @@ class YourControl(Option):
     option: Option
     maturity: float = 0.0  # It is paid today, and so not discounted.
 
+    calls_users_code = True
+
     @cached_property
     def observed(self) -> Array:
         return self.option.observed
@@ -59,11 +60,10 @@ def priced_controls(
 ) -> list[tuple[Option, float]]:
     """Return each control as something to simulate, with its exact value."""
     priced: list[tuple[Option, float]] = []
-    for control in checks.listing("controls", controls):
+    for control in controls:
         if isinstance(control, Control):
-            if any(
-                not np.array_equal(x.observed, options[0].observed) for x in options
-            ):
+            dates = options[0].observed
+            if not all(np.array_equal(x.observed, dates) for x in options):
                 raise ValueError(
                     "a Control gets the prices that the options see, so they must all "
                     "look at the same times; use an option as the control"
@@ -74,15 +74,19 @@ def priced_controls(
                 priced.append((control, exact(control, model)))
             except ValueError as error:
                 raise ValueError(f"a control needs an exact price: {error}") from None
-        elif isinstance(control, str) and control == "asset":
+        elif is_named(control, "asset"):
             priced += _assets(max(option.maturity for option in options), model)
         else:
             raise TypeError(
                 'each of controls must be an option that exact() prices, "asset", '
-                '"expansion", or '
-                f"a Control(function, mean), got {control!r}"
+                f'"expansion", or a Control(function, mean), got {control!r}'
             )
     return priced
+
+
+def is_named(control: object, name: str) -> bool:
+    """Compare a user's control with a word, which an array would do entry by entry."""
+    return isinstance(control, str) and control == name
 
 
 def _assets(maturity: float, model: Model) -> list[tuple[Option, float]]:

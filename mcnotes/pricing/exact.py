@@ -1,9 +1,7 @@
 """Prices from formulas, against which simulations are checked."""
 
 from mcnotes.core import checks
-from mcnotes.formulas import (
-    implied,
-)
+from mcnotes.formulas import implied
 from mcnotes.models.gbm import GBM
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
@@ -44,20 +42,12 @@ def exact(option: Option, model: Model) -> float:
     value = option.closed_form(model)
     if value is None:
         tool = "mlmc" if option.averages_continuously else "price"
+        name = f"{option.qualifier} {type(option).__name__}".strip()
         raise ValueError(
-            f"no formula is known for {_described(option)} under "
-            f"{type(model).__name__}; estimate it with {tool}()"
+            f"no formula is known for the {name} under {type(model).__name__}; "
+            f"estimate it with {tool}()"
         )
     return float(value)
-
-
-def _described(option: Option) -> str:
-    name = type(option).__name__
-    if option.bermudan:
-        return f"a Bermudan {type(option.bermudan.option).__name__}"
-    if getattr(option, "monitoring", None):
-        return f"a discretely monitored {name}"
-    return f"the {getattr(option, 'average', '')} {name}".replace("  ", " ")
 
 
 def implied_vol(

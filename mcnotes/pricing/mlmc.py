@@ -15,11 +15,10 @@ from mcnotes.core.types import Array, Seed
 from mcnotes.methods.multilevel import MultilevelEstimate, coarse_draws
 from mcnotes.models.grid import Grid
 from mcnotes.models.model import Model
-from mcnotes.models.schemes import SCHEMES
-from mcnotes.options.bermudan import Bermudan
-from mcnotes.options.option import Option
-from mcnotes.pricing.exercise.fitting import with_policy, with_policy_note
-from mcnotes.pricing.price import has_users_code, workers_for
+from mcnotes.models.sde import SCHEMES
+from mcnotes.options.option import Option, has_users_code
+from mcnotes.pricing.exercise.fitting import prepared
+from mcnotes.pricing.price import workers_for
 from mcnotes.pricing.simulation import checked_payments, discounts_of
 from mcnotes.pricing.validation import check_pair
 from mcnotes.running.adaptive_levels import (
@@ -103,7 +102,7 @@ def mlmc(
     (0.25, True)
     """
     check_pair(option, model)
-    if isinstance(option, Bermudan):
+    if option.needs_policy:
         raise ValueError("mlmc cannot decide when to exercise a Bermudan; use price()")
     if option.continuous:
         raise ValueError(
@@ -121,7 +120,7 @@ def mlmc(
         )
     engine = Engine(rng, workers_for(workers, option, model), executor, progress)
 
-    option = with_policy(option, model, engine, None)
+    option = prepared(option, model, engine, None)
     dates = np.array(
         [option.maturity] if option.averages_continuously else option.observed
     )
@@ -129,7 +128,7 @@ def mlmc(
     if len(first.times) == 0:
         value = float(_value(option, model, np.array([[model.start]]))[0])
         certain = MultilevelEstimate(value, 0.0, 1, method="nothing left to chance")
-        return with_policy_note(certain, option)
+        return option.with_remarks(certain)
 
     difference = partial(_difference, option, stepped, first)
     ladder = _ladder(len(first.times), max_cost)
@@ -142,7 +141,7 @@ def mlmc(
     )
     scheme = getattr(stepped, "scheme", "" if is_users(stepped) else "milstein")
     estimate = replace(estimate, method=f"multilevel {str(scheme).title()}".strip())
-    estimate = with_policy_note(estimate, option)
+    estimate = option.with_remarks(estimate)
     announce(estimate)
     return estimate
 

@@ -1,5 +1,220 @@
-"""The public import path of `ExercisePolicy`."""
+"""An exercise policy, which turns a Bermudan into an ordinary path-dependent option."""
 
-from mcnotes.pricing.exercise.policy import ExercisePolicy
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, Self
 
-__all__ = ["ExercisePolicy"]
+import numpy as np
+
+from mcnotes.core import checks
+from mcnotes.core.labels import Labels, aligned
+from mcnotes.core.types import Array
+from mcnotes.methods.lsm import BackwardStep, Continuation, StoppingRule, pick
+from mcnotes.models.model import Model
+from mcnotes.options.bermudan import Bermudan
+from mcnotes.options.option import AnyEstimate, Option, has_users_code
+from mcnotes.pricing.exercise.stopped_paths import european_value, stopped_values
+
+_BOUNDARY_POINTS = 4001
+# A grid this fine, and another inside one cell, place an edge to about five digits.
+_EDGE_POINTS = 400
+# The nearest and furthest log distance beyond the fitting paths to look for an edge
+_BEYOND = (0.001, 20)
+_MISSED_THE_TAIL = (
+    "the price owes its mean to values too rare for the fitting paths, so the policy "
+    "may be poor and this bound far too low; raise fit_paths."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExercisePolicy(Option):
+    """A Bermudan together with a fitted rule for exercising it.
+
+    `exercise_policy` and `lsm` make one, and `price` and `bounds` accept it in place
+    of the Bermudan. Dates are numbered as in `times`, so that date 0 is today.
+    """
+
+    contract: Bermudan
+    rule: StoppingRule
+    #: The prices today on the paths that it was fitted to, and how many those were.
+    start: Array
+    fit_paths: int
+    #: The lowest and highest price in the money on those paths, date by date.
+    spans: Array
+    asset_labels: Labels | None = None
+    #: Whether much of the option's value lies beyond all of those paths.
+    missed_the_tail: bool = False
+
+    stepwise = True
+
+    @classmethod
+    def from_steps(
+        cls,
+        contract: Bermudan,
+        steps: Iterable[BackwardStep],
+        discounts: Array,
+        start: Array,
+        fit_paths: int,
+    ) -> Self:
+        """Keep the fits of a backward pass over paths that began at `start`."""
+        fits: list[Continuation | None] = [None] * (len(discounts) - 1)
+        spans = np.full((len(fits), 2), np.nan)
+        for step in steps:
+            if step.fit is not None:
+                fits[step.date] = step.fit
+                spans[step.date] = step.states.min(), step.states.max()
+        rule = StoppingRule(contract.exercise_value, discounts, tuple(fits))
+        return cls(contract, rule, np.array(start), fit_paths, spans)
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            maturity=self.contract.maturity,
+            on_exercise=self.contract.option,
+            same_as=None if any(self.rule.fits) else self.contract.option,
+            pilot_n=self.fit_paths,
+            calls_users_code=has_users_code(self.contract),
+        )
+
+    def __repr__(self) -> str:
+        return f"ExercisePolicy({self.contract}, fitted on {self.fit_paths:,} paths)"
+
+    @property
+    def times(self) -> Array:
+        """Every exercise time, from 0 to the maturity."""
+        return self.contract.times
+
+    def exercises(self, date: int, prices: Array) -> np.ndarray:
+        """Say whether the policy exercises at each of `prices`, on a numbered date."""
+        last = len(self.rule.fits)
+        if not isinstance(date, int | np.integer) or not 0 <= date <= last:
+            raise ValueError(
+                f"date must be an index into times, from 0 to {last}, got {date!r}"
+            )
+        prices = aligned("prices", prices, self.asset_labels, rows=False)
+        states = checks.array("prices", prices)
+        if states.ndim == 0 or states.shape[1:] != self.start.shape:
+            wanted = f"(n, {self.start.size})" if self.start.ndim else "(n,)"
+            raise ValueError(f"prices must have shape {wanted}, got {states.shape}")
+        return self.rule.stops(date, states, self.contract.exercise_value(states))
+
+    def boundary(self) -> Array:
+        """Return the critical price at each of `times`, for an option on one asset.
+
+        It is the highest price at which a put is exercised, or the lowest for a call,
+        within the range of the fitting paths. It is NaN if there is none.
+        """
+        if self.start.ndim:
+            raise ValueError(
+                "the boundary is one price only for an option on one asset; map the "
+                "exercise region with exercises(date, prices)"
+            )
+        option: Any = self.contract.option
+        if not hasattr(option, "strike") or not hasattr(option, "kind"):
+            raise ValueError(
+                "the boundary needs a call or a put with a strike; map the exercise "
+                "region with exercises(date, prices)"
+            )
+        critical = np.append(np.full(len(self.spans), np.nan), option.strike)
+        for date, (low, high) in enumerate(self.spans):
+            prices = np.linspace(low, high, _BOUNDARY_POINTS)
+            chosen = prices[self.exercises(date, prices)]
+            if len(chosen):
+                critical[date] = chosen[0 if option.kind == "call" else -1]
+        return critical
+
+    @cached_property
+    def log_edges(self) -> Array:
+        """The log prices at which the decision flips, for one asset.
+
+        There is a row for each date but the first and the last, padded with infinity.
+        The policy exercises above an odd number of a row's edges.
+        """
+        rows = [self._log_edges(date) for date in range(1, len(self.spans))]
+        edges = np.full((len(rows), max(map(len, rows), default=0)), np.inf)
+        for padded, row in zip(edges, rows, strict=True):
+            padded[: len(row)] = row
+        return edges
+
+    def _log_edges(self, date: int) -> list[float]:
+        def stops(logs: Array) -> np.ndarray:
+            prices = np.exp(logs)
+            return self.rule.stops(date, prices, self.rule.reward(prices))
+
+        if self.rule.fits[date] is None:
+            return []
+        low, high = np.log(np.maximum(self.spans[date], 1e-100))
+        # Fine where the fitting paths were, and ever coarser beyond them
+        beyond = np.geomspace(*_BEYOND, _EDGE_POINTS // 4)
+        inside = np.linspace(low, high, _EDGE_POINTS)
+        grid = np.concatenate([low - beyond[::-1], inside, high + beyond])
+        chosen = stops(grid)
+        edges = [-np.inf] if chosen[0] else []
+        for i in np.flatnonzero(np.diff(chosen)):
+            finer = np.linspace(grid[i], grid[i + 1], _EDGE_POINTS)
+            edges.append(finer[np.argmax(stops(finer) != chosen[i])])
+        return edges
+
+    @cached_property
+    def at_once(self) -> bool:
+        """Whether the policy exercises today."""
+        return not self.rule.fits or bool(self.exercises(0, self.start[None])[0])
+
+    def under_model(self, model: Model) -> Self:
+        start, rule = np.array(model.start), self.rule
+        if start.shape != self.start.shape:
+            raise ValueError(
+                f"the policy was fitted to {self.start.size} assets, and the model has "
+                f"{start.size}"
+            )
+        discounts = np.array([model.discount(time) for time in self.times])
+        if (discounts == rule.discounts).all() and (start == self.start).all():
+            return self
+        if not np.allclose(start, self.start, rtol=1e-12, atol=0) and rule.fits:
+            # Today's fit was made at one price, and says nothing about another.
+            rule = replace(rule, fits=(None, *rule.fits[1:]))
+        return replace(self, start=start, rule=replace(rule, discounts=discounts))
+
+    def from_log_paths(
+        self, model: Model, controls: Sequence[Option]
+    ) -> Callable[[Array], Array] | None:
+        # A basis of the user's own may not be defined at every price.
+        if not model.lognormal or callable(self.contract.basis) or self.at_once:
+            return None
+        european = european_value(self.contract, model)
+        if european is None or list(controls) not in ([], [self.on_exercise]):
+            return None
+        control = european if controls else None
+        return partial(stopped_values, self.rule, self.log_edges, control)
+
+    def with_remarks(self, estimate: AnyEstimate) -> AnyEstimate:
+        note = "a lower bound: the error bar leaves out the policy's bias."
+        if self.at_once:
+            note = "the policy exercises at once. This is a lower bound on the price."
+        elif self.fit_paths == 0:
+            note = "early exercise never pays here, so this lower bound is the price."
+        return replace(
+            estimate,
+            pilot_n=estimate.pilot_n + self.pilot_n,
+            method=f"LSM + {estimate.method}".removesuffix(" + crude"),
+            notes=(note, *estimate.notes),
+            warnings=estimate.warnings + (_MISSED_THE_TAIL,) * self.missed_the_tail,
+        )
+
+    def relatives(self, spot: float | Array) -> list[Option]:
+        return self.contract.relatives(spot)
+
+    @cached_property
+    def observed(self) -> Array:
+        return self.times[:1] if self.at_once else self.times[1:]
+
+    def pay(self, prices: Array) -> Array:
+        """Return the cash from exercise, with interest until the maturity."""
+        if self.at_once:
+            cash = self.contract.exercise_value(prices[:, 0])
+        else:
+            cash = self.rule.follow(
+                0, prices[:, 0], lambda date, rows, _: pick(prices[:, date - 1], rows)
+            )
+        return cash / self.rule.discounts[-1]

@@ -1,29 +1,21 @@
 """The front door for pricing by simulation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mcnotes.core import checks
 from mcnotes.core.estimate import Estimate
 from mcnotes.core.integrand import Integrand
-from mcnotes.core.schedule import SAME_TIME
-from mcnotes.core.shortcuts import is_users
 from mcnotes.core.types import Seed
-from mcnotes.methods.path_construction import CONSTRUCTIONS
 from mcnotes.models.model import Model
-from mcnotes.options.option import Option
-from mcnotes.pricing.conditional import check_conditional
-from mcnotes.pricing.controls import ControlChoice, priced_controls
-from mcnotes.pricing.exercise.fitting import with_policy, with_policy_note
-from mcnotes.pricing.exercise.policy import ExercisePolicy
-from mcnotes.pricing.exercise.stopped_paths import simulation_of
-from mcnotes.pricing.expansion import EXPANSION, expansion_integrand
-from mcnotes.pricing.integrand import pricing_integrand
-from mcnotes.pricing.simulation import Simulation
+from mcnotes.options.option import Option, has_users_code
+from mcnotes.pricing.controls import ControlChoice
+from mcnotes.pricing.exercise.fitting import prepared
+from mcnotes.pricing.integrand import Formulation, formulate
+from mcnotes.pricing.simulation import Simulation, is_settled
 from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import DEFAULT_BUDGET, Numbers, Plan
@@ -110,7 +102,7 @@ def price(
     True
     """
     is_list = isinstance(option, list | tuple)
-    options: list[Any] = list(option) if isinstance(option, list | tuple) else [option]
+    options: Any = option if is_list else [option]
     if not options:
         raise ValueError(
             "option must be an option or a list of them, got an empty list"
@@ -118,130 +110,69 @@ def price(
     for each in options:
         check_pair(each, model)
     plan = Plan(n, tol, max_n, sampler, coefficients, shift, scale)
-    workers = workers_for(
-        workers, model, *options, *checks.listing("controls", controls)
-    )
+    form = formulate(options, model, controls, construction, conditional, steps)
+    workers = workers_for(workers, model, *options, *form.controls)
     engine = Engine(rng, workers, executor, progress)
-    estimates = run_pricing(
-        options, model, plan, engine, controls, construction, conditional, steps
-    )
-    estimates = list(map(announce, estimates))
+    estimates = list(map(announce, run_pricing(options, model, form, plan, engine)))
     return estimates if is_list else estimates[0]
 
 
 def run_pricing(
     options: Sequence[Option],
     model: Model,
+    form: Formulation,
     plan: Plan,
     engine: Engine,
-    controls: Sequence[ControlChoice] = (),
-    construction: str | None = None,
-    conditional: bool = False,
-    steps: int | None = None,
 ) -> list[Estimate]:
     """Do the work of `price`. Warnings are recorded, and not yet raised."""
-    construction = checked_construction(construction, conditional)
-    controls = checks.listing("controls", controls)
-    if any(isinstance(x, str) and x == EXPANSION for x in controls):
-        is_alone = len(options) == len(controls) == 1
-        if not (is_alone and conditional and construction == "pca"):
-            raise ValueError(
-                f'controls=["{EXPANSION}"] needs conditional=True, and takes one '
-                "option, no other control and no other construction"
-            )
-        if not (model.deterministic or _is_settled(options[0], model)):
-            integrand = expansion_integrand(options[0], model)
-            return mean_of(integrand, model, plan, engine, "pca", True, EXPANSION)
-        controls = ()
-    known = priced_controls(controls, options, model)
-    helpers, means = [control for control, _ in known], tuple(mean for _, mean in known)
-    for option in [*options, *helpers] if conditional else []:
-        check_conditional(option, model)
-    options = [with_policy(x, model, engine, steps, helpers) for x in options]
-    if len(options) == 1 and (same := _same_as(options[0])) in helpers:
-        return [with_policy_note(_certain(means[helpers.index(same)]), options[0])]
-    # An option that is settled today needs no paths, and no control can improve it.
-    random = [x for x in options if not _is_settled(x, model)]
-    found: Iterator[Estimate] = iter(())
+    options = [prepared(x, model, engine, form.steps, form.controls) for x in options]
+    found = [_known_value(option, model, form) for option in options]
+    random = [x for x, known in zip(options, found, strict=True) if known is None]
+    simulated = []
     if random:
-        simulation = simulation_of(random, helpers, model, steps)
-        integrand = pricing_integrand(simulation, means, construction, conditional)
-        estimates = mean_of(integrand, model, plan, engine, construction, conditional)
-        found = (with_bias_note(estimate, simulation) for estimate in estimates)
+        simulation = Simulation(random, model, form.steps, form.controls)
+        simulated = mean_of(form.integrand(simulation), simulation, form, plan, engine)
     return [
-        with_policy_note(_today(x, model) if _is_settled(x, model) else next(found), x)
-        for x in options
+        option.with_remarks(known or simulated.pop(0))
+        for option, known in zip(options, found, strict=True)
     ]
 
 
-def _same_as(option: Option) -> Option | None:
-    """Return the European, for a policy that never exercises early."""
-    if isinstance(option, ExercisePolicy) and not any(option.rule.fits):
-        return option.contract.option
+def _known_value(option: Option, model: Model, form: Formulation) -> Estimate | None:
+    """Return the value of an option that needs no paths."""
+    if option.same_as in form.controls:
+        return certain(form.control_means[form.controls.index(option.same_as)])
+    if is_settled(option, model):
+        return certain(Simulation([option], model)(np.zeros((1, 0)))[0, 0])
     return None
-
-
-def _is_settled(option: Option, model: Model) -> bool:
-    last = option.maturity if model.random_rate else option.observed[-1]
-    return bool(last <= SAME_TIME)
-
-
-def _today(option: Option, model: Model) -> Estimate:
-    return _certain(Simulation([option], model)(np.zeros((1, 0)))[0, 0])
-
-
-def _certain(value: float) -> Estimate:
-    return Estimate(float(value), 0.0, 1, method="nothing left to chance")
-
-
-def checked_construction(construction: str | None, conditional: bool) -> str:
-    """Return the path construction, whose default depends on `conditional`."""
-    usual = "pca" if checks.flag("conditional", conditional) else "standard"
-    chosen = usual if construction is None else construction
-    return checks.choice("construction", chosen, CONSTRUCTIONS)
 
 
 def mean_of(
     integrand: Integrand,
-    model: Model,
+    simulation: Simulation,
+    form: Formulation,
     plan: Plan,
     engine: Engine,
-    construction: str,
-    conditional: bool,
-    *more: str,
 ) -> list[Estimate]:
-    """Average a pricing integrand, and name the methods that went into it."""
-    if model.deterministic or integrand.dim == 0:
+    """Average an integrand made from `simulation`, and say how that was done."""
+    if simulation.model.deterministic or integrand.dim == 0:
         values = integrand.function(np.zeros((1, integrand.dim)))[0]
-        return list(map(_certain, values[: integrand.targets]))
-    names = [construction] if construction != "standard" else []
-    names += ["conditional"] if conditional else []
-    method = plan.describe(len(integrand.control_means), *names, *more)
-    return [replace(x, method=method) for x in run_plan(integrand, plan, engine)]
-
-
-def with_bias_note(estimate: Estimate, simulation: Simulation) -> Estimate:
-    """Say so if the time steps have biased an estimate."""
+        estimates = list(map(certain, values[: integrand.targets]))
+    else:
+        name = plan.describe(len(form.controls), *form.names)
+        estimates = [replace(x, method=name) for x in run_plan(integrand, plan, engine)]
     steps = len(simulation.grid.times)
     if not simulation.model.discretised or steps == 0:
-        return estimate
+        return estimates
     note = f"the error bar leaves out the discretisation bias of {steps:,} time steps."
-    return replace(estimate, steps=steps, notes=(*estimate.notes, note))
+    return [replace(x, steps=steps, notes=(*x.notes, note)) for x in estimates]
 
 
-def workers_for(workers: int | None, *parts: object) -> int | None:
+def certain(value: float) -> Estimate:
+    """Return a value that has no error."""
+    return Estimate(float(value), 0.0, 1, method="nothing left to chance")
+
+
+def workers_for(workers: int | None, *parts: Option | Model) -> int | None:
     """Keep a user's code, which may not be thread-safe, on one thread."""
     return 1 if workers is None and has_users_code(*parts) else workers
-
-
-def has_users_code(*parts: object) -> bool:
-    """Tell whether any option, model or control runs a function of the user's."""
-    contracts = [getattr(part, "bermudan", None) for part in parts]
-    parts += tuple(
-        x for contract in contracts if contract for x in (contract, contract.option)
-    )
-    objects = [part for part in parts if not isinstance(part, str)]
-    fields = [
-        value for part in objects for value in getattr(part, "__dict__", {}).values()
-    ]
-    return any(map(is_users, objects)) or any(map(callable, fields))

@@ -14,7 +14,7 @@ from mcnotes.options.option import Option
 
 
 class Simulation:
-    """Maps draws to discounted payoffs, one column for each option.
+    """Maps draws to discounted payoffs, a column for each option and then each control.
 
     All the options share one path, simulated at every date that any of them looks at.
     The draws are laid out as the model's `clocks`, followed by one more for each step
@@ -22,8 +22,15 @@ class Simulation:
     """
 
     def __init__(
-        self, options: Sequence[Option], model: Model, steps: int | None = None
+        self,
+        options: Sequence[Option],
+        model: Model,
+        steps: int | None = None,
+        controls: Sequence[Option] = (),
     ) -> None:
+        is_alone = len(options) == 1
+        self._direct = options[0].from_log_paths(model, controls) if is_alone else None
+        options = [*options, *controls]
         self.options, self.model = options, model
         observed = [np.array(option.observed, dtype=float) for option in options]
         paid = [np.array(option.paid, dtype=float) for option in options]
@@ -31,22 +38,24 @@ class Simulation:
         watched = [option for option in options if option.continuous]
         self.grid = model.grid(dates[dates > SAME_TIME], steps, bool(watched))
         self.clocks = model.clocks(self.grid)
-        self.path_dim = sum(map(len, self.clocks))
+        self._path_dim = sum(map(len, self.clocks))
         between = any(option.draws_between_dates for option in watched)
-        self.dim = self.path_dim + between * len(self.grid.dates)
+        self.dim = self._path_dim + between * len(self.grid.dates)
         #: Whether time 0 is put in front of the simulated dates.
-        self.from_zero = bool(watched) or dates[0] <= SAME_TIME
-        columns = np.append([0.0] * int(self.from_zero), self.grid.dates)
+        self._from_zero = bool(watched) or dates[0] <= SAME_TIME
+        columns = np.append([0.0] * int(self._from_zero), self.grid.dates)
         self._columns = [positions(times, columns) for times in observed]
         self._paid = paid
         #: Each option's discount factors, unless every path has its own.
-        self.discounts = (
+        self._fixed_discounts = (
             [] if model.random_rate else [discounts_of(x, model) for x in options]
         )
 
     def __call__(self, z: Array) -> Array:
-        paths = self.model.checked_paths(self.grid, z[:, : self.path_dim])
-        if self.from_zero:
+        if self._direct:
+            return self._direct(self.model.log_paths(self.grid, z)[0])
+        paths = self.model.checked_paths(self.grid, z[:, : self._path_dim])
+        if self._from_zero:
             paths = paths._replace(prices=self.model.from_start(paths.prices))
         values = np.empty((len(self.options), len(z)))
         # The first option goes last, so that it need not be given a copy of the path.
@@ -54,11 +63,25 @@ class Simulation:
             if option.continuous:
                 payments = self._watch(option, paths, self._columns[j][-1], z)
             else:
-                payments = checked_payments(option, self.seen_by(j, paths.prices))
+                payments = checked_payments(option, self._seen_by(j, paths.prices))
             values[j] = option.present_value(payments, self._discounts(j, paths))
         return values.T
 
-    def seen_by(self, option: int, table: Array) -> Array:
+    def conditional_means(self, lead: Array, z: Array) -> Array:
+        """Map draws with no component along `lead` to mean payoffs over that one."""
+        logs, loadings = self.model.log_paths(self.grid, z, lead)
+        if self._from_zero:
+            logs = prepend(np.log(self.model.start), logs)
+            loadings = prepend(0, loadings)
+        values = []
+        for j, option in enumerate(self.options):
+            seen = self._seen_by(j, logs), self._seen_by(j, loadings)
+            means = option.conditional_mean(*seen)
+            assert means is not None
+            values.append(option.present_value(means, self._fixed_discounts[j]))
+        return np.array(values).T
+
+    def _seen_by(self, option: int, table: Array) -> Array:
         """Pick an option's own dates out of a table with a column for each date."""
         columns = self._columns[option]
         if option == 0 and np.array_equal(columns, range(table.shape[1])):
@@ -74,16 +97,22 @@ class Simulation:
             )
         prices, variances = paths.prices[:, : end + 1], paths.variances[..., :end]
         return option.pay_continuously(
-            prices, variances, z[:, self.path_dim :][:, :end]
+            prices, variances, z[:, self._path_dim :][:, :end]
         )
 
     def _discounts(self, option: int, paths: Paths) -> Array:
-        if self.discounts:
-            return self.discounts[option]
+        if self._fixed_discounts:
+            return self._fixed_discounts[option]
         if paths.discounts is None:  # Everything is paid today.
             return np.ones(1)
         columns = positions(self._paid[option], np.append(0.0, self.grid.dates))
         return prepend(1.0, paths.discounts)[:, columns]
+
+
+def is_settled(option: Option, model: Model) -> bool:
+    """Tell whether today's prices already fix the option's value."""
+    last = option.maturity if model.random_rate else option.observed[-1]
+    return bool(last <= SAME_TIME)
 
 
 def discounts_of(option: Option, model: Model) -> Array:

@@ -23,24 +23,28 @@ def check_pair(option: Option, model: Model) -> None:
         )
 
     option_name, model_name = type(option).__name__, type(model).__name__
-    _check_core(option, model)
-    if option.bermudan:
+    _check_attributes(option, model)
+    if option.on_exercise:
         if model.random_rate:
             raise ValueError(
                 "a Bermudan's policy is fitted with known discount factors, and under "
                 f"{model_name} they are random; use a model with a constant rate"
             )
-        check_pair(option.bermudan.option, model)
-    several = np.ndim(model.start) == 1
+        check_pair(option.on_exercise, model)
+    several, assets = np.ndim(model.start) == 1, np.size(model.start)
     if option.several_assets and not several:
         raise ValueError(f"{option_name} needs a MultiGBM model, got {model_name}")
     if option.several_assets is False and several:
         raise ValueError(
             f"{option_name} is an option on one asset, and {model_name} has "
-            f"{np.size(model.start)}; use Basket, Rainbow or PathOption"
+            f"{assets}; use Basket, Rainbow or PathOption"
         )
-    option.check_assets(np.size(model.start))
-    theirs, ours = (getattr(x, "labels", None) for x in (option, model))
+    if option.asset_weights and len(option.asset_weights) != assets:
+        raise ValueError(
+            f"weights must hold one number for each of the model's {assets} "
+            f"assets, got {len(option.asset_weights)}"
+        )
+    theirs, ours = option.asset_labels, model.asset_labels
     if theirs and ours and theirs != ours:
         raise ValueError(
             f"the {option_name}'s assets are labelled {list(theirs)}, and the model's "
@@ -55,7 +59,23 @@ def check_pair(option: Option, model: Model) -> None:
         )
 
 
-def _check_core(option: Option, model: Model) -> None:
+def check_conditional(option: Option, model: Model) -> None:
+    """Refuse what has no formula given the other draws."""
+    assets = np.shape(model.start)
+    if not model.lognormal or (assets and model.asset_factor() is None):
+        raise ValueError(
+            "conditional=True needs a price that is known to be lognormal given the "
+            f"other draws, and under {type(model).__name__} it is not"
+        )
+    trial = np.ones((1, len(option.observed), *assets))
+    if option.conditional_mean(0 * trial, trial) is None:
+        raise ValueError(
+            "conditional=True needs the payoff's conditional_mean, which is known for "
+            f"European, Digital, Asian and Basket but not for {type(option).__name__}"
+        )
+
+
+def _check_attributes(option: Option, model: Model) -> None:
     """Check the attributes that a user's own subclasses must supply."""
     name = type(option).__name__
     if not hasattr(model, "start"):

@@ -7,9 +7,8 @@ import pytest
 from scipy.special import ndtr
 
 from mcnotes.methods.lsm import StoppingRule, backward_steps
-from mcnotes.pricing.exercise.bases import Basis
 from mcnotes.pricing.exercise.nested_simulation import NestedSimulation
-from mcnotes.pricing.exercise.regression import regress
+from mcnotes.pricing.exercise.regression import Basis, regress
 from mcnotes.running.engine import Engine
 
 CONSTANT = Basis(np.atleast_2d, degree=0)

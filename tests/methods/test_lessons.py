@@ -17,7 +17,7 @@ from mcnotes.methods.latin_hypercube import latin_estimate
 from mcnotes.methods.lsm import lsm_cash_flows
 from mcnotes.methods.quasi_monte_carlo import replicated_estimate
 from mcnotes.methods.stratified import stratified_estimate
-from mcnotes.pricing.exercise import bases, holding, regression
+from mcnotes.pricing.exercise import regression, stopped_paths
 from mcnotes.running import adaptive_levels
 from mcnotes.running.engine import Engine
 
@@ -116,8 +116,11 @@ def test_multilevel():
 def test_fitting_the_premium_comes_close_to_the_lattice():
     put, model = mc.Bermudan(mc.European(40, 1, "put"), 10), mc.GBM(36, 0.06, 0.2)
     states = list(model.simulate(put.times, 20_000, rng=1).T)
-    discounts, held = np.exp(-0.06 * put.times), holding.held_value(put, model)
-    fit = partial(regression.regress, bases.basis_for(put, states[0][0]))
+    discounts, held = (
+        np.exp(-0.06 * put.times),
+        stopped_paths.european_value(put, model),
+    )
+    fit = partial(regression.regress, regression.basis_for(put, states[0][0]))
     *_, today = premium_steps(states, put.exercise_value, discounts, fit, held)
     # Plain cash flows would have a standard error of 0.02.
     stderr = today.realised.std() / np.sqrt(20_000)

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 from numpy.polynomial import Polynomial
 
 from mcnotes.options.bermudan import BASES
-from mcnotes.pricing.exercise.bases import Basis
-from mcnotes.pricing.exercise.regression import least_squares, regress
+from mcnotes.pricing.exercise.regression import Basis, least_squares, regress
 
 
 @pytest.mark.parametrize("family", BASES)

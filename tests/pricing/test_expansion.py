@@ -76,7 +76,7 @@ def test_with_no_remainder_the_price_is_exact(option, model, truth):
 
 
 @pytest.mark.parametrize(("option", "model"), [(ASIAN, GBM), basket(50)])
-def test_auto_price_takes_it_with_no_race(option, model):
+def test_auto_price_takes_it_with_no_pilot(option, model):
     estimate = mc.auto_price(option, model, 1e-4, rng=1)
     assert estimate.n <= 8192 and estimate.pilot_n == 0
     again = eval(estimate.call, {"mc": mc, "option": option, "model": model})

@@ -1,1 +1,1 @@
-"""Comparing the methods, and choosing among them."""
+"""Chooses among the combinations of methods."""

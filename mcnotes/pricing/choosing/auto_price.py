@@ -1,4 +1,4 @@
-"""Chooses the methods for a problem by a short race among them."""
+"""Chooses the methods for a problem by short pilot runs."""
 
 import time
 from collections.abc import Callable
@@ -13,16 +13,12 @@ from mcnotes.core.estimate import Estimate
 from mcnotes.core.types import Seed
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.choosing.already_exact import leaves_no_residual
-from mcnotes.pricing.choosing.combination import (
-    EXPANDED,
-    Combination,
-    can_expand,
-    natural_controls,
-)
-from mcnotes.pricing.choosing.race import Race
-from mcnotes.pricing.exercise.fitting import with_policy
-from mcnotes.pricing.price import workers_for
+from mcnotes.pricing.choosing.combination import EXPANDED, Combination, Problem
+from mcnotes.pricing.choosing.race import Pilots
+from mcnotes.pricing.controls import priced_controls
+from mcnotes.pricing.exercise.fitting import prepared
+from mcnotes.pricing.price import certain, workers_for
+from mcnotes.pricing.simulation import Simulation
 from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import DEFAULT_BUDGET, Plan
@@ -30,6 +26,12 @@ from mcnotes.running.runner import announce
 
 #: A run of up to this many evaluations is too short to look for a way around it.
 _SHORT_RUN = 2**16
+_SMALLEST_BUDGET = 16
+#: The evaluations that must all agree before a payoff is taken to be constant
+_CONSTANT_RUN = 2**18
+# Wide draws meet the rare exception that a pilot of ordinary ones would miss.
+_WIDTHS = np.repeat([1, 2, 4, 8, 16], 256).reshape(-1, 64)
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +60,7 @@ def auto_price(
     The final run uses fresh draws, so the choice cannot bias it. Methods are ranked
     by counted work and not by the clock, so a seed always gives the same result.
 
-    An Asian or a basket is first given `controls=["expansion"]`, with no race. If that
+    An Asian or a basket is first given `controls=["expansion"]`, with no pilot. If that
     reaches `tol` within 65,536 evaluations and with no warning, it is the result.
 
     A payoff that is constant, or that a control matches even on extreme paths, needs no
@@ -87,14 +89,29 @@ def auto_price(
     workers = workers_for(workers, option, model)
     rng = checks.generator(rng)
     new_engine = partial(Engine, rng, workers, progress=progress)
-    if option.bermudan:  # Every run must value the same policy.
-        controls = natural_controls(option, model)
-        option = with_policy(option, model, new_engine(), steps, controls)
+    if option.on_exercise:  # Every run must value the same policy.
+        controls = Problem(option, model).controlled.controls
+        option = prepared(option, model, new_engine(), steps, controls)
 
-    problem = _Problem(option, model, steps, size, new_engine)
-    estimate, call = problem.by_expansion() or problem.by_race(rng)
+    problem = Problem(option, model, steps)
+
+    def run(methods: Combination, size: Plan) -> tuple[Estimate, str]:
+        return methods.run(option, model, size, new_engine()), methods.as_call(size)
+
+    found: tuple[Estimate, str] | None = None
+    spent = 0
+    if problem.can_expand:  # It usually ends before the pilots would.
+        budget = max(min(_SHORT_RUN, size.max_n), _SMALLEST_BUDGET)
+        found = run(EXPANDED, replace(size, max_n=budget))
+        if found[0].warnings:
+            found, spent = None, found[0].n
+    if found is None:
+        pilots = Pilots(problem, float(tol), partial(new_engine, progress=False))
+        found = _by_pilots(problem, pilots, size, run, rng)
+        spent += pilots.evaluations
+    estimate, call = found
     outcome: dict[str, Any] = vars(estimate) | {
-        "pilot_n": estimate.pilot_n + problem.spent,
+        "pilot_n": estimate.pilot_n + spent,
         "seconds": time.perf_counter() - started,
     }
     chosen = ChosenEstimate(**outcome, call=call)
@@ -102,55 +119,43 @@ def auto_price(
     return chosen
 
 
-@dataclass
-class _Problem:
-    """The ways to reach a tolerance. Each gives an estimate and its call."""
+def _by_pilots(
+    problem: Problem,
+    pilots: Pilots,
+    size: Plan,
+    run: Callable[[Combination, Plan], tuple[Estimate, str]],
+    rng: np.random.Generator,
+) -> tuple[Estimate, str]:
+    """Run the quickest combination, unless there proves to be nothing to estimate."""
+    best, model = pilots.first_round(), problem.model
+    is_hard = best.doubtful or best.needed() > _SHORT_RUN
+    is_exact = is_hard and _leaves_no_residual(problem, rng)
+    # Beyond two assets, a formula may itself be only a close estimate.
+    use_formula = is_exact and np.size(model.start) <= 2
+    if use_formula and (value := problem.option.closed_form(model)) is not None:
+        return certain(value), "mc.exact(option, model)"
+    if is_exact or pilots.all_constant:
+        found = run(problem.controlled, Plan(min(_CONSTANT_RUN, int(size.max_n))))
+        if found[0].stderr == 0:
+            return found
+    return run(pilots.quickest(budget=int(size.max_n)), size)
 
-    option: Option
-    model: Model
-    steps: int | None
-    size: Plan
-    new_engine: Callable[..., Engine]
-    #: The evaluations that went into choosing
-    spent: int = 0
 
-    def by_expansion(self) -> tuple[Estimate, str] | None:
-        """Try the expansion with no race, since it usually ends before one would."""
-        if not can_expand(self.option, self.model):
-            return None
-        short = replace(self.size, max_n=max(min(_SHORT_RUN, self.size.max_n), 16))
-        estimate, call = self._run(EXPANDED, short)
-        if not estimate.warnings:
-            return estimate, call
-        self.spent += estimate.n
-        return None
-
-    def by_race(self, rng: np.random.Generator) -> tuple[Estimate, str]:
-        """Run the race's winner, unless there proves to be nothing to estimate."""
-        option, model, steps, size = self.option, self.model, self.steps, self.size
-        assert size.tol is not None
-        quiet = partial(self.new_engine, progress=False)
-        race = Race(option, model, steps, size.tol, quiet)
-        leader, found = race.leader(), None
-        controls = natural_controls(option, model)
-        is_hard = leader.doubtful or leader.fewest > _SHORT_RUN
-        is_exact = is_hard and leaves_no_residual(option, model, controls, steps, rng)
-        # Beyond two assets, a formula may itself be only a close estimate.
-        is_sharp = is_exact and np.size(model.start) <= 2
-        if is_sharp and (value := option.closed_form(model)) is not None:
-            certain = Estimate(value, 0.0, 1, method="nothing left to chance")
-            found = certain, "mc.exact(option, model)"
-        elif is_exact or race.saw_nothing:
-            short = Plan(min(4 * _SHORT_RUN, int(size.max_n)))
-            trial = self._run(Combination(controls=controls, steps=steps), short)
-            found = trial if trial[0].stderr == 0 else None
-        found = found or self._run(race.winner(budget=int(size.max_n)), size)
-        self.spent += race.evaluations
-        return found
-
-    def _run(self, methods: Combination, size: Plan) -> tuple[Estimate, str]:
-        estimate = methods.run(self.option, self.model, size, self.new_engine())
-        shown = replace(methods, shift="optimal") if methods.shift else methods
-        length = f"n={size.n}" if size.tol is None else f"tol={size.tol:g}"
-        arguments = ", ".join(["option", "model", length, *shown.arguments()])
-        return estimate, f"mc.price({arguments})"
+def _leaves_no_residual(problem: Problem, rng: np.random.Generator) -> bool:
+    """Tell whether a constant and the controls give the payoff, even far out."""
+    option, model = problem.option, problem.model
+    priced = priced_controls(problem.controlled.controls, [option], model)
+    simulation = Simulation([option, *(x for x, _ in priced)], model, problem.steps)
+    try:
+        with np.errstate(all="ignore"):
+            draws = (x * rng.standard_normal((simulation.dim, len(x))) for x in _WIDTHS)
+            values = np.concatenate([simulation(z.T) for z in draws])
+    except (ValueError, ArithmeticError):  # A function may refuse so extreme a path.
+        return False
+    table = np.column_stack([values, np.ones(len(values))])
+    if not np.isfinite(table).all():
+        return False
+    table /= np.abs(table).max(axis=1, keepdims=True)
+    payoff, known = table[:, 0], table[:, 1:]
+    residual = payoff - known @ np.linalg.lstsq(known, payoff)[0]
+    return bool(np.abs(residual).max() <= _ROUNDING * np.abs(payoff).max())

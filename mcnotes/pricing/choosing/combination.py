@@ -1,25 +1,28 @@
-"""Combinations of methods, and the ingredients that suit a given problem."""
+"""Combinations of methods, and the ones that suit a given problem."""
 
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from mcnotes.core.estimate import Estimate
+from mcnotes.core.shortcuts import is_users
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
 from mcnotes.options.vanilla import European
-from mcnotes.pricing.conditional import check_conditional
-from mcnotes.pricing.controls import ControlChoice
-from mcnotes.pricing.exercise.holding import held_value
+from mcnotes.pricing.exercise.stopped_paths import has_european_value
 from mcnotes.pricing.expansion import EXPANSION, lognormal_terms
-from mcnotes.pricing.integrand import across_assets
+from mcnotes.pricing.integrand import across_assets, formulate
 from mcnotes.pricing.price import run_pricing
 from mcnotes.pricing.simulation import Simulation
+from mcnotes.pricing.validation import check_conditional
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
 from mcnotes.running.samplers.quasi_random import Sobol
 from mcnotes.running.samplers.sampler import Sampler
+from mcnotes.running.samplers.stratified import Stratified
 
 # Each asset is a control of its own, and more than these cost more than they gain.
 _FEW_ASSETS = 8
@@ -32,93 +35,114 @@ class Combination:
     sampler: Sampler | None = None
     construction: str | None = None
     conditional: bool = False
-    controls: tuple[ControlChoice, ...] = ()
+    #: The controls are an option and a word such as "asset", each if there is one.
+    control: Option | None = None
+    named_control: str | None = None
+    #: A tuple is the result of an earlier search.
     shift: str | tuple[float, ...] | None = None
     steps: int | None = None
 
+    @property
+    def controls(self) -> list[Option | str]:
+        """The argument `controls`."""
+        return [x for x in (self.control, self.named_control) if x is not None]
+
     def run(self, option: Option, model: Model, size: Plan, engine: Engine) -> Estimate:
         """Price with these methods, for as long as `size` says."""
-        found = isinstance(self.shift, tuple)
+        found = self.shift not in (None, "optimal")
         plan = replace(size, sampler=self.sampler, shift=self.shift, shift_found=found)
-        return run_pricing(
-            [option],
-            model,
-            plan,
-            engine,
-            self.controls,
-            self.construction,
-            self.conditional,
-            self.steps,
-        )[0]
+        choices = self.controls, self.construction, self.conditional, self.steps
+        form = formulate([option], model, *choices)
+        return run_pricing([option], model, form, plan, engine)[0]
 
-    def arguments(self) -> list[str]:
-        """Write the arguments that differ from the defaults as Python source."""
-        return _arguments(self)
+    def as_call(self, size: Plan) -> str:
+        """Write the call of `price` as Python source, leaving out the defaults."""
+        controls = [_source(self.control)] if self.control else []
+        controls += [repr(self.named_control)] if self.named_control else []
+        sources = {
+            "n": size.n,
+            "tol": size.tol and f"{size.tol:g}",
+            "sampler": self.sampler and _source(self.sampler),
+            "construction": self.construction and repr(self.construction),
+            "conditional": self.conditional,
+            "controls": controls and f"[{', '.join(controls)}]",
+            "shift": self.shift and repr("optimal"),
+            "steps": self.steps,
+        }
+        arguments = [f"{name}={source}" for name, source in sources.items() if source]
+        return f"mc.price(option, model, {', '.join(arguments)})".replace("'", '"')
 
 
-EXPANDED = Combination(Sobol(), conditional=True, controls=(EXPANSION,))
-
-
-def _arguments(instance: Combination | Sampler | Option) -> list[str]:
-    return [
-        f"{field.name}={_source(value, listed=field.name == 'controls')}"
-        for field in fields(instance)  # type: ignore[arg-type]
+def _source(instance: Any) -> str:
+    if is_users(instance):
+        return repr(instance)
+    arguments = [
+        f"{field.name}={value!r}"
+        for field in fields(instance)
         if (value := getattr(instance, field.name)) != field.default
     ]
+    return f"mc.{type(instance).__name__}({', '.join(arguments)})"
 
 
-def _source(value: object, listed: bool = False) -> str:
-    if listed and isinstance(value, tuple):
-        return f"[{', '.join(map(_source, value))}]"
-    if isinstance(value, Sampler | Option):
-        return f"mc.{type(value).__name__}({', '.join(_arguments(value))})"
-    return f'"{value}"' if isinstance(value, str) else repr(value)
+EXPANDED = Combination(Sobol(), conditional=True, named_control=EXPANSION)
+OPTIMAL_STRATA = Stratified(allocation="optimal", pilot=100)
 
 
-def dimension(option: Option, model: Model, steps: int | None) -> int:
-    """Count the draws that one path needs."""
-    return Simulation([option], model, steps).dim
+@dataclass(frozen=True)
+class Problem:
+    """An option under a model, and what can be known of it without any draws."""
 
+    option: Option
+    model: Model
+    steps: int | None = None
 
-def is_smoothable(option: Option, model: Model) -> bool:
-    """Whether conditioning is valid."""
-    try:
-        check_conditional(option, model)
-        # Some correlations leave no direction to condition on.
-        across_assets(Simulation([option], model), "pca", conditional=True)
-    except ValueError:
-        return False
-    return True
+    @cached_property
+    def dim(self) -> int:
+        """The draws that one path needs."""
+        return Simulation([self.option], self.model, self.steps).dim
 
+    @cached_property
+    def can_condition(self) -> bool:
+        """Whether conditioning is valid. In one dimension it leaves no draws."""
+        try:
+            check_conditional(self.option, self.model)
+            # Some correlations leave no direction to condition on.
+            across_assets(Simulation([self.option], self.model), "pca", True)
+        except ValueError:
+            return False
+        return True
 
-def can_condition(option: Option, model: Model, steps: int | None) -> bool:
-    """Whether conditioning is valid, and leaves something to simulate."""
-    return dimension(option, model, steps) > 1 and is_smoothable(option, model)
+    @cached_property
+    def can_expand(self) -> bool:
+        """Whether the option is on a sum of lognormals that all rise together."""
+        try:
+            lognormal_terms(self.option, self.model)
+        except ValueError:
+            return False
+        return True
 
+    @cached_property
+    def controlled(self) -> Combination:
+        """Crude sampling, controlled by the closest relative and by the asset."""
+        option, model = self.option, self.model
+        if option.on_exercise and has_european_value(option.on_exercise, model):
+            # Alone, it is read at the time of exercise.
+            return Combination(control=option.on_exercise, steps=self.steps)
+        related = Combination(control=self._relative(), steps=self.steps)
+        if np.size(model.start) > _FEW_ASSETS or model.forward(option.maturity) is None:
+            return related
+        return replace(related, named_control="asset")
 
-def can_expand(option: Option, model: Model) -> bool:
-    """Whether the option is on a sum of lognormals that all rise together."""
-    try:
-        lognormal_terms(option, model)
-    except ValueError:
-        return False
-    return True
-
-
-def natural_controls(option: Option, model: Model) -> tuple[ControlChoice, ...]:
-    """Return the closest relative that has a formula, and the asset itself."""
-    if option.bermudan and held_value(option.bermudan, model):
-        return (option.bermudan.option,)  # Alone, it is read at the time of exercise.
-    spot = model.start
-    relatives = option.relatives(spot) if np.min(spot) > 0 else []
-    if relatives is None:
-        relatives = [] if np.ndim(spot) else [European(float(spot), option.maturity)]
-    controls: list[ControlChoice] = []
-    for relative in relatives:
-        with suppress(ValueError):
-            if relative != option and relative.closed_form(model) is not None:
-                controls.append(relative)
-                break
-    if np.size(spot) <= _FEW_ASSETS and model.forward(option.maturity) is not None:
-        controls.append("asset")
-    return tuple(controls)
+    def _relative(self) -> Option | None:
+        """Return the option most like this one that has a formula."""
+        option, spot = self.option, self.model.start
+        relatives = option.relatives(spot) if np.min(spot) > 0 else []
+        if relatives is None:
+            relatives = (
+                [] if np.ndim(spot) else [European(float(spot), option.maturity)]
+            )
+        for relative in relatives:
+            with suppress(ValueError):
+                if relative != option and relative.closed_form(self.model) is not None:
+                    return relative
+        return None

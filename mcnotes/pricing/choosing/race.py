@@ -1,178 +1,156 @@
-"""A short race among the combinations of methods, to find the quickest."""
+"""Short pilot runs of several combinations of methods, to find the quickest."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from mcnotes.models.model import Model
-from mcnotes.options.option import Option
 from mcnotes.pricing.choosing.combination import (
     EXPANDED,
+    OPTIMAL_STRATA,
     Combination,
-    can_condition,
-    can_expand,
-    dimension,
-    is_smoothable,
-    natural_controls,
+    Problem,
 )
-from mcnotes.pricing.controls import ControlChoice
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
 from mcnotes.running.samplers.antithetic import Antithetic
-from mcnotes.running.samplers.quasi_random import QuasiRandom, Sobol
+from mcnotes.running.samplers.quasi_random import Sobol
 from mcnotes.running.samplers.stratified import Stratified
 from mcnotes.running.shift_search import typical_search
 
-#: The points in each replicate of the first heat.
-_FIRST_HEAT = 2**8
-#: A round of heats may cost this share of the run that it is choosing for.
-_HEAT_SHARE = 1 / 6
-#: An entrant that needs this many times the leader's work has lost, noise or no noise.
-_HOPELESS = 10
+_SOBOL = Sobol()
+# The points in each replicate of the first round, and the most that a round multiplies
+_FIRST_POINTS, _MAX_GROWTH = 2**8, 16
+# In more dimensions than this a point is costly, so a pilot takes fewer replicates.
+_FEW_DIMENSIONS, _REPLICATES, _FEWER_REPLICATES = 32, 16, 8
+# In more dimensions than this, a construction costs more than the path.
+_MAX_CONSTRUCTED = 1000
+# A round of pilots may cost this share of the run that it is choosing for.
+_PILOT_SHARE = 1 / 6
+# A candidate that needs this many times the least work is dropped, noise or no noise.
+_MAX_WORK_RATIO = 10
+# The error of Sobol points falls as n^−order: at best, and as a rule.
+_BEST_ORDER, _USUAL_ORDER = 1, 0.6
+# A Sobol point costs about 1.8 draws, and doubling overshoots by 40%.
+_SOBOL_COST = 2.5
+# The further running time of each method, in crude evaluations
+_CONDITIONAL_COST, _CONTROL_COST, _CONTINUOUS_COST, _SHIFT_COST = 0.6, 0.1, 3.0, 0.15
 
 
 @dataclass(frozen=True)
-class Result:
+class PilotResult:
+    """How one combination did on `n` evaluations."""
+
     combination: Combination
     n: int
     #: The factor by which the error must still shrink.
     shortfall: float
     doubtful: bool
 
-    def needed(self, sobol_order: float) -> float:
-        """Extrapolate to the evaluations needed, if Sobol errors fall as n^−order."""
-        quasi = isinstance(self.combination.sampler, QuasiRandom)
-        return self.n * self.shortfall ** (1 / sobol_order if quasi else 2)
-
-    @property
-    def fewest(self) -> float:
-        """The evaluations needed if all goes well, which the race must not dwarf."""
-        return self.needed(sobol_order=1)
+    def needed(self, sobol_order: float = _BEST_ORDER) -> float:
+        """Extrapolate to the evaluations needed, by default if all goes well."""
+        is_sobol = self.combination.sampler == _SOBOL
+        return self.n * self.shortfall ** (1 / sobol_order if is_sobol else 2)
 
     @property
     def work(self) -> float:
         """The work needed, in crude evaluations, by rough ratios of running time."""
-        combination = self.combination
+        methods = self.combination
         extras = (
-            0.6 * combination.conditional
-            + 0.1 * len(combination.controls)
-            + 3.0 * any(map(_continuous, combination.controls))
-            + 0.15 * bool(combination.shift)
+            _CONDITIONAL_COST * methods.conditional
+            + _CONTROL_COST * len(methods.controls)
+            + _CONTINUOUS_COST * bool(methods.control and methods.control.continuous)
+            + _SHIFT_COST * bool(methods.shift)
         )
-        # A Sobol point costs about 1.8 draws, and doubling overshoots by 40%.
-        each = 2.5 if isinstance(combination.sampler, QuasiRandom) else 1.0
-        return self.needed(sobol_order=0.6) * each * (1 + extras)
+        each = _SOBOL_COST if methods.sampler == _SOBOL else 1.0
+        return self.needed(_USUAL_ORDER) * each * (1 + extras)
 
 
-def _continuous(control: ControlChoice) -> bool:
-    return isinstance(control, Option) and control.continuous
-
-
-class Race:
-    """Runs heats of growing size, and drops the slower half after each."""
+class Pilots:
+    """Runs rounds of growing size, and drops the slower half after each."""
 
     def __init__(
-        self,
-        option: Option,
-        model: Model,
-        steps: int | None,
-        tol: float,
-        new_engine: Callable[[], Engine],
+        self, problem: Problem, tol: float, new_engine: Callable[[], Engine]
     ) -> None:
-        self._option, self._model, self._tol = option, model, tol
-        self._new_engine = new_engine
-        self._steps, self._dim = steps, dimension(option, model, steps)
-        # In many dimensions a point is costly, so the heats take half as many.
-        self._sobol = Sobol(16 if self._dim <= 32 else 8)
-        self._results: list[Result] = []
+        self._problem, self._tol, self._new_engine = problem, tol, new_engine
+        is_few = problem.dim <= _FEW_DIMENSIONS
+        self._sobol = Sobol(_REPLICATES if is_few else _FEWER_REPLICATES)
+        self._results: list[PilotResult] = []
         self.evaluations = 0
 
-    def leader(self) -> Result:
-        """Run the first heat, and return its best result."""
-        n = _FIRST_HEAT * self._sobol.replicates
-        search = typical_search(self._dim)
-        for combination in self._entrants():
+    def first_round(self) -> PilotResult:
+        """Try each candidate that the final run can afford, and return the best."""
+        problem, n = self._problem, _FIRST_POINTS * self._sobol.replicates
+        search = typical_search(problem.dim)
+        for combination in _candidates(problem):
             best = min(self._results, key=_rank, default=None)
             cost = self.evaluations + n + (search if combination.shift else 0)
-            if best is None or best.doubtful or cost < 2 * _HEAT_SHARE * best.fewest:
-                self._results.append(self._heat(combination, n))
+            if best is None or best.doubtful or cost < 2 * _PILOT_SHARE * best.needed():
+                self._results.append(self._run(combination, n))
         # In one dimension conditioning is a formula, and so the last resort.
-        hopeless = all(result.doubtful for result in self._results)
-        if hopeless and self._dim == 1 and is_smoothable(self._option, self._model):
-            self._results = [self._heat(Combination(conditional=True), n)]
+        all_doubtful = all(result.doubtful for result in self._results)
+        if all_doubtful and problem.dim == 1 and problem.can_condition:
+            self._results = [self._run(Combination(conditional=True), n)]
         return min(self._results, key=_rank)
 
     @property
-    def saw_nothing(self) -> bool:
-        """Whether the payoff was the same on every path of every entrant."""
+    def all_constant(self) -> bool:
+        """Whether the payoff was the same on every path of every candidate."""
         return all(x.doubtful and x.shortfall == 0 for x in self._results)
 
-    def winner(self, budget: int) -> Combination:
-        """Go on from the first heat, for as long as the final run can afford."""
+    def quickest(self, budget: int) -> Combination:
+        """Go on from the first round, for as long as the final run can afford."""
         results, n = self._results, self._results[0].n
         while True:
             results.sort(key=_rank)
-            limit = _HOPELESS * results[0].work
+            limit = _MAX_WORK_RATIO * results[0].work
             faster = results[: len(results) // 2 + 1]
             results = [result for result in faster if result.work <= limit]
-            affordable = _HEAT_SHARE * min(results[0].fewest, budget) / len(results)
+            affordable = _PILOT_SHARE * min(results[0].needed(), budget) / len(results)
             if len(results) == 1 or affordable < 2 * n:
                 return results[0].combination
-            n = self._sobol.usable(int(min(affordable, 16 * n)))
-            results = [self._heat(result.combination, n) for result in results]
+            n = self._sobol.usable(int(min(affordable, _MAX_GROWTH * n)))
+            results = [self._run(result.combination, n) for result in results]
 
-    def _entrants(self) -> list[Combination]:
-        """List the combinations that ever win, the likeliest first."""
-        option, model, steps, dim = self._option, self._model, self._steps, self._dim
-        controls = natural_controls(option, model)
-        plain = Combination(steps=steps)
-        independent = [
-            replace(plain, sampler=Stratified(), shift="optimal"),
-            replace(plain, sampler=Antithetic(), controls=controls),
-        ]
-        if dim > 1000:  # a construction now costs more than the path
-            return independent[::-1]
-
-        conditional = can_condition(option, model, steps)
-        stacked = replace(
-            plain,
-            sampler=Sobol(),
-            construction="pca" if dim > 1 else None,
-            conditional=conditional,
-        )
-        bases = [stacked]
-        if dim > 1 and not conditional and len(option.observed) > 1:
-            bases.append(replace(stacked, construction="bridge"))
-        # Sobol points would resolve the time steps' bias in a control's mean, but
-        # lognormal steps leave none in the asset's.
-        exact_means = not model.discretised or (
-            model.lognormal() is not None and controls == ("asset",)
-        )
-        # A continuous control costs them more in dimensions than it saves.
-        useful = exact_means and not any(map(_continuous, controls))
-        helpers = [controls, ()] if controls and useful else [()]
-        entrants = [replace(base, controls=c) for base in bases for c in helpers]
-        # Strata suit a payoff that jumps, which takes the edge off Sobol points.
-        strata = replace(plain, sampler=Stratified(allocation="optimal", pilot=100))
-        if can_expand(option, model):
-            entrants.insert(0, EXPANDED)
-        return [*entrants, replace(stacked, shift="optimal"), strata, *independent[1:]]
-
-    def _heat(self, combination: Combination, n: int) -> Result:
-        quasi = isinstance(combination.sampler, QuasiRandom)
-        entrant = replace(combination, sampler=self._sobol) if quasi else combination
-        estimate = entrant.run(self._option, self._model, Plan(n), self._new_engine())
-        self.evaluations += estimate.n + estimate.pilot_n
-        # The final run counts the paths that a policy was fitted on.
-        self.evaluations -= (
-            getattr(self._option, "fit_paths", 0) if self._option.bermudan else 0
-        )
-        if combination.shift:
-            combination = replace(
-                combination, shift=estimate.shift or None
-            )  # search only once
+    def _run(self, methods: Combination, n: int) -> PilotResult:
+        option, model = self._problem.option, self._problem.model
+        is_sobol = methods.sampler == _SOBOL
+        pilot = replace(methods, sampler=self._sobol) if is_sobol else methods
+        estimate = pilot.run(option, model, Plan(n), self._new_engine())
+        # The final run counts the paths that the option itself took.
+        self.evaluations += estimate.n + estimate.pilot_n - option.pilot_n
+        if methods.shift:  # Search only once.
+            methods = replace(methods, shift=estimate.shift or None)
         shortfall = min(2 * estimate.stderr / self._tol, 1e100)
-        return Result(combination, n, shortfall, doubtful=bool(estimate.warnings))
+        return PilotResult(methods, n, shortfall, doubtful=bool(estimate.warnings))
 
 
-def _rank(result: Result) -> tuple[bool, float]:
+def _candidates(problem: Problem) -> list[Combination]:
+    """List the combinations that are ever the quickest, the likeliest first."""
+    model, dim, controlled = problem.model, problem.dim, problem.controlled
+    plain = Combination(steps=problem.steps)
+    antithetic = replace(controlled, sampler=Antithetic())
+    if dim > _MAX_CONSTRUCTED:
+        return [antithetic, replace(plain, sampler=Stratified(), shift="optimal")]
+
+    conditional = dim > 1 and problem.can_condition
+    constructions = ["pca" if dim > 1 else None]
+    if dim > 1 and not conditional and len(problem.option.observed) > 1:
+        constructions.append("bridge")
+    # Sobol points would resolve the time steps' bias in a control's mean, but
+    # lognormal steps leave none in the asset's.
+    exact_means = not model.discretised or (model.lognormal and not controlled.control)
+    # A continuous control costs them more in dimensions than it saves.
+    useful = exact_means and not (controlled.control and controlled.control.continuous)
+    sobol = [
+        replace(base, sampler=_SOBOL, construction=each, conditional=conditional)
+        for each in constructions
+        for base in ([controlled, plain] if controlled.controls and useful else [plain])
+    ]
+    shifted = replace(sobol[-1], construction=constructions[0], shift="optimal")
+    # Strata suit a payoff that jumps, on which Sobol points gain less.
+    strata = replace(plain, sampler=OPTIMAL_STRATA)
+    expanded = [EXPANDED] if problem.can_expand else []
+    return [*expanded, *sobol, shifted, strata, antithetic]
+
+
+def _rank(result: PilotResult) -> tuple[bool, float]:
     return result.doubtful, result.work

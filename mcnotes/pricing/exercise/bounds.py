@@ -4,6 +4,7 @@ import math
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from mcnotes.core.types import Array, Seed
 from mcnotes.models.grid import Grid
 from mcnotes.models.model import Model
 from mcnotes.options.bermudan import Bermudan
-from mcnotes.pricing.exercise.fitting import policy_for
+from mcnotes.pricing.exercise.fitting import prepared
 from mcnotes.pricing.exercise.nested_simulation import NestedSimulation
-from mcnotes.pricing.exercise.policy import ExercisePolicy
+from mcnotes.pricing.integrand import Formulation
+from mcnotes.pricing.policy import ExercisePolicy
 from mcnotes.pricing.price import run_pricing, workers_for
 from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine
@@ -75,7 +77,7 @@ def bounds(
     True
     """
     check_pair(option, model)
-    if not option.bermudan:
+    if not option.on_exercise:
         raise TypeError(
             "option must be a Bermudan(option, dates); without early exercise, price "
             f"has no policy bias to bound, got {option!r}"
@@ -90,8 +92,8 @@ def bounds(
     outer, inner = checks.count("outer", outer, 2), checks.count("inner", inner, 2)
     engine = Engine(rng, workers_for(workers, option, model), executor, progress)
 
-    policy = policy_for(option, model, engine)
-    lower = run_pricing([policy], model, plan, engine)[0]
+    policy = cast(ExercisePolicy, prepared(option, model, engine))
+    lower = run_pricing([policy], model, Formulation(), plan, engine)[0]
     move = partial(_move, model, np.diff(policy.times))
     nested = NestedSimulation(policy.rule, policy.start, move, inner)
     gap = nested.gap(outer, engine, lower.stderr)

@@ -3,39 +3,37 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import cast
 
 import numpy as np
 
 from mcnotes.core.blas import one_blas_thread
-from mcnotes.core.estimate import Estimate
 from mcnotes.core.types import Array, Seed
 from mcnotes.methods.exercise_premium import premium_steps
-from mcnotes.methods.lsm import BackwardStep, backward_steps
+from mcnotes.methods.lsm import BackwardStep, backward_steps, pick
+from mcnotes.models.grid import Grid
 from mcnotes.models.model import Model
 from mcnotes.options.bermudan import Bermudan
 from mcnotes.options.option import Option
-from mcnotes.pricing.exercise.bases import Basis, basis_for
-from mcnotes.pricing.exercise.fitting_paths import (
-    PREMIUM_PATHS,
-    USUAL_PATHS,
-    fit_size,
-    simulate_states,
-)
-from mcnotes.pricing.exercise.holding import Exercises, HeldValue, held_value
-from mcnotes.pricing.exercise.policy import ExercisePolicy
-from mcnotes.pricing.exercise.regression import LONG_TAIL, regress
+from mcnotes.pricing.exercise.regression import LONG_TAIL, Basis, basis_for, regress
+from mcnotes.pricing.exercise.stopped_paths import EuropeanValue, european_value
+from mcnotes.pricing.policy import ExercisePolicy
 from mcnotes.pricing.validation import check_pair
-from mcnotes.running.engine import Engine
+from mcnotes.running.engine import Engine, stream
 
-Result = TypeVar("Result", bound=Estimate)
-
+_USUAL_PATHS, _FEWEST_PATHS = 100_000, 10_000
+# The premium has so little noise that this many paths fit a better policy.
+_PREMIUM_PATHS = 20_000
+# Python itself and the blocks under way take some of the memory.
+_MAX_BYTES, _RESERVED_BYTES = 10**9, 2 * 10**8
+# The draws in a block of paths; twice as many if the model loops over its steps
+_BLOCK_DRAWS, _FEWEST_ROWS = 2**19, 16
+# A gain over holding to maturity is clear if it is this many standard errors.
+_CLEAR_GAIN = 2
 # A premium below this share of the European comes from too few paths to measure.
-_NEGLIGIBLE = 3e-5
-_MISSED_THE_TAIL = (
-    "the price owes its mean to values too rare for the fitting paths, so the policy "
-    "may be poor and this bound far too low; raise fit_paths."
-)
+_NEGLIGIBLE_PREMIUM = 3e-5
+# Paths have missed the tail if their mean price is below this share of the forward.
+_SHARE_OF_FORWARD = 0.1
 
 
 def exercise_policy(
@@ -66,133 +64,149 @@ def exercise_policy(
     """
     if not isinstance(option, Bermudan):
         raise TypeError(f"option must be a Bermudan(option, dates), got {option!r}")
-    return policy_for(option, model, Engine(rng, progress=False), steps)
+    check_pair(option, model)
+    return _fit_policy(option, model, Engine(rng, progress=False), steps, False)
 
 
-def policy_for(
-    option: Bermudan | ExercisePolicy,
+def prepared(
+    option: Option,
     model: Model,
     engine: Engine,
     steps: int | None = None,
-    controlled: bool = False,
-) -> ExercisePolicy:
-    """Fit a policy, or make one that is fitted already ready for this model.
+    controls: Sequence[object] = (),
+) -> Option:
+    """Return the option as a fixed payoff of the model's paths, fitted if need be."""
+    if not option.needs_policy:
+        return option.under_model(model)
+    controlled = option.on_exercise in controls
+    return _fit_policy(cast(Bermudan, option), model, engine, steps, controlled)
 
-    If `controlled`, and the European has a formula, only the premium over it is fitted.
-    """
-    check_pair(option, model)
+
+def _fit_policy(
+    option: Bermudan, model: Model, engine: Engine, steps: int | None, controlled: bool
+) -> ExercisePolicy:
+    """If `controlled` by a European with a formula, fit only the premium over it."""
     start = np.array(model.start)
     discounts = np.array([model.discount(time) for time in option.times])
-    if isinstance(option, ExercisePolicy):
-        if start.shape != option.start.shape:
-            raise ValueError(
-                f"the policy was fitted to {option.start.size} assets, and the model "
-                f"has {start.size}"
-            )
-        rule = option.rule
-        is_same = np.array_equal(discounts, rule.discounts)
-        if is_same and np.array_equal(start, option.start):
-            return option
-        if not np.allclose(start, option.start, rtol=1e-12, atol=0) and rule.fits:
-            # Today's fit was made at one price, and says nothing about another.
-            rule = replace(rule, fits=(None, *rule.fits[1:]))
-        return replace(option, start=start, rule=replace(rule, discounts=discounts))
-
     if _never_early(option, model):
         return ExercisePolicy.from_steps(option, [], discounts, start, 0)
 
-    basis = basis_for(option, start)
-    held = held_value(option, model)
-    controlled = controlled and held is not None
-    n = fit_size(option, basis, start, PREMIUM_PATHS if controlled else USUAL_PATHS)
+    basis, european = basis_for(option, start), european_value(option, model)
+    controlled = controlled and european is not None
+    n = _fit_size(option, basis, start, _PREMIUM_PATHS if controlled else _USUAL_PATHS)
     grid = model.grid(option.times[1:], steps)
     today = np.broadcast_to(start, (n, *start.shape))
-    states = [today, *simulate_states(model, grid, n, engine)]
+    states = [today, *_simulate_states(model, grid, n, engine)]
     with one_blas_thread():
-        policy = _fit(option, states, discounts, basis, held, controlled)
+        policy = _best_policy(option, states, discounts, basis, european, controlled)
     missed = _misses_the_tail(option, model, states[-1])
-    return replace(
-        policy, labels=getattr(model, "labels", None), missed_the_tail=missed
-    )
+    return replace(policy, asset_labels=model.asset_labels, missed_the_tail=missed)
 
 
-def _misses_the_tail(option: Bermudan, model: Model, last: Array) -> bool:
-    """Tell whether prices fall far short of their mean, for a payoff that grows."""
-    forward, highest = model.forward(option.maturity), last.max(axis=0)
-    if forward is None or np.all(last.mean(axis=0) > forward / 10):
-        return False
-    high, higher = option.exercise_value(np.array([1e6 * highest, 2e6 * highest]))
-    return bool(higher > high)
-
-
-def _fit(
+def _best_policy(
     option: Bermudan,
     states: list[Array],
     discounts: Array,
     basis: Basis,
-    held: HeldValue | None,
+    european: EuropeanValue | None,
     controlled: bool,
 ) -> ExercisePolicy:
     """Fit as Longstaff and Schwartz do, unless that would be worse than holding."""
     problem = (states, option.exercise_value, discounts, partial(regress, basis))
+    start, last, n = states[0][0], states[-1], len(states[0])
 
-    def judged(steps: Iterable[BackwardStep]) -> tuple[ExercisePolicy, float, float]:
-        exercises, start, n = Exercises(states), states[0][0], len(states[0])
-        watched = exercises.watch(steps)
-        policy = ExercisePolicy.from_steps(option, watched, discounts, start, n)
-        return policy, *exercises.gain(option, discounts, held)
+    def with_gains(steps: Iterable[BackwardStep]) -> tuple[ExercisePolicy, Array]:
+        """Return the policy, and what it gains on each path over holding to the end."""
+        dates, prices = np.full(n, len(states) - 1), np.array(last)
+
+        def record(step: BackwardStep) -> BackwardStep:
+            chosen = np.flatnonzero(step.exercised)
+            rows = step.paths[chosen]
+            dates[rows], prices[rows] = step.date, pick(step.states, chosen)
+            return step
+
+        recorded = map(record, steps)
+        policy = ExercisePolicy.from_steps(option, recorded, discounts, start, n)
+        early = np.flatnonzero(dates < len(states) - 1)
+        when, where, gains = dates[early], prices[early], np.zeros(n)
+        if european is None:
+            holding = discounts[-1] * option.exercise_value(last[early])
+        else:
+            holding = discounts[when] * european(when, where)
+        gains[early] = discounts[when] * option.exercise_value(where) - holding
+        return policy, gains
 
     # With a long tail, cash flows are too noisy to fit if there is another way, and
     # too noisy to prove that a policy is good.
-    last = states[-1]
     is_long = np.ptp(last) > LONG_TAIL * (last.mean() - last.min())
-    if held is None or not (is_long or controlled):
-        policy, gain, error = judged(backward_steps(*problem))
-        if gain > (-2 if is_long else 2) * error:
+    if european is None or not (is_long or controlled):
+        policy, gains = with_gains(backward_steps(*problem))
+        margin = _CLEAR_GAIN * gains.std() / np.sqrt(n)
+        if gains.mean() > (-margin if is_long else margin):
             return policy
-    if held is not None:
-        policy, gain, _ = judged(premium_steps(*problem, held))
-        if gain > _NEGLIGIBLE * held(0, states[0][:1])[0]:
+    if european is not None:
+        policy, gains = with_gains(premium_steps(*problem, european))
+        if gains.mean() > _NEGLIGIBLE_PREMIUM * european(0, start[None])[0]:
             return policy
-    return judged([])[0]
+    return ExercisePolicy.from_steps(option, [], discounts, start, n)
 
 
-def with_policy(
-    option: Option,
-    model: Model,
-    engine: Engine,
-    steps: int | None,
-    controls: Sequence[object] = (),
-) -> Option:
-    """Swap a Bermudan for its policy, and leave any other option as it is."""
-    if isinstance(option, Bermudan | ExercisePolicy):
-        controlled = isinstance(option, Bermudan) and option.option in controls
-        return policy_for(option, model, engine, steps, controlled)
-    return option
-
-
-def _never_early(contract: Bermudan, model: Model) -> bool:
+def _never_early(option: Bermudan, model: Model) -> bool:
     """Whether waiting is always best, as for a call on an asset with no dividend."""
-    sign, carry = contract.option.vanilla_sign(), model.carry()
+    sign, carry = option.option.vanilla_sign(), model.carry()
     if sign is None or carry is None:
         return False
     rate, div = carry
     return sign * div <= 0 <= sign * rate
 
 
-def with_policy_note(estimate: Result, policy: Option) -> Result:
-    """Record the fit in an estimate of a policy's value, and what the value means."""
-    if not isinstance(policy, ExercisePolicy):
-        return estimate
-    note = "a lower bound: the error bar leaves out the policy's bias."
-    if policy.at_once:
-        note = "the policy exercises at once. This is a lower bound on the price."
-    elif policy.fit_paths == 0:
-        note = "early exercise never pays here, so this lower bound is the price."
-    return replace(
-        estimate,
-        pilot_n=estimate.pilot_n + policy.fit_paths,
-        method="LSM" if estimate.method == "crude" else f"LSM + {estimate.method}",
-        notes=(note, *estimate.notes),
-        warnings=estimate.warnings + (_MISSED_THE_TAIL,) * policy.missed_the_tail,
-    )
+def _misses_the_tail(option: Bermudan, model: Model, last: Array) -> bool:
+    """Tell whether prices fall far short of their mean, for a payoff that grows."""
+    forward, highest = model.forward(option.maturity), last.max(axis=0)
+    if forward is None or np.all(last.mean(axis=0) > _SHARE_OF_FORWARD * forward):
+        return False
+    high, higher = option.exercise_value(np.array([1e6 * highest, 2e6 * highest]))
+    return bool(higher > high)
+
+
+def _fit_size(option: Bermudan, basis: Basis, start: Array, usual: int) -> int:
+    """Return the number of paths to fit on, or refuse a fit that is too large."""
+    dates = len(option.times) - 1
+    functions = basis.size(len(basis.features(np.array([start, start]))))
+    # Each path holds its prices, two copies of its basis, and some working arrays.
+    each = 8 * ((dates + 3) * start.size + 2 * functions + 16)
+    most = (_MAX_BYTES - _RESERVED_BYTES) // each
+    n = option.fit_paths or max(min(usual, most), _FEWEST_PATHS)
+    if n > most:
+        raise ValueError(
+            f"fitting a policy on {n:,} paths of {dates:,} dates, with {functions} "
+            f"basis functions, would pass the limit of {_MAX_BYTES / 1e9:g} GB of "
+            f"memory; use fewer dates, or fit_paths={most:,} or less. The n paths that "
+            "value the policy are not stored, and have no limit"
+        )
+    return n
+
+
+def _simulate_states(model: Model, grid: Grid, n: int, engine: Engine) -> list[Array]:
+    """Return the prices at each date, every asset's contiguous in memory."""
+    dim = sum(map(len, model.clocks(grid)))
+    rows = max(_BLOCK_DRAWS * (1 + model.discretised) // max(dim, 1), _FEWEST_ROWS)
+    firsts = range(0, n, rows)
+    tasks = ((min(rows, n - first), engine.seed()) for first in firsts)
+    blocks = engine.map(partial(_block, model, grid, dim), tasks)
+    prices = np.empty((len(grid.dates), *np.shape(model.start), n))
+    for first, block in zip(firsts, blocks, strict=True):
+        prices[..., first : first + rows] = np.moveaxis(block, 0, -1)
+    return [date.T for date in prices]
+
+
+def _block(
+    model: Model, grid: Grid, dim: int, task: tuple[int, np.random.SeedSequence]
+) -> Array:
+    """Simulate paths in antithetic pairs, which halves the cost of the draws."""
+    rows, seed = task
+    z = np.empty((dim, rows))
+    half = stream(seed).standard_normal((dim, (rows + 1) // 2))
+    z[:, : half.shape[1]] = half
+    np.negative(half[:, : rows // 2], out=z[:, half.shape[1] :])
+    return model.checked_paths(grid, z.T).prices

@@ -1,60 +1,70 @@
-"""Values a policy under `GBM`, by the first date on which a path enters its region."""
+"""Values a policy under `GBM`, by the first date on which a path enters its region.
+
+The European's value on that date is a control; see `methods/exercise_premium.py`.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from mcnotes.core.types import Array
+from mcnotes.methods.lsm import StoppingRule
 from mcnotes.models.model import Model
+from mcnotes.options.bermudan import Bermudan
 from mcnotes.options.option import Option
-from mcnotes.pricing.exercise.holding import HeldValue, held_value
-from mcnotes.pricing.exercise.policy import ExercisePolicy
-from mcnotes.pricing.simulation import Simulation
 
 
-class StoppedPaths(Simulation):
-    """The policy's cash, and as a control its European's value on the same date.
+@dataclass(frozen=True, eq=False)
+class EuropeanValue:
+    """The European option's value at each of a Bermudan's dates, by formula."""
 
-    Only the price at which a path stops is ever computed from its logarithm. The
-    control's lesson is `methods/exercise_premium.py`.
+    option: Option
+    times: Array
+    rate: float
+    vol: float
+    div: float
+
+    def __call__(self, date: int | np.ndarray, prices: Array) -> Array:
+        left = self.times[-1] - self.times[date]
+        logs = np.log(prices) + (self.rate - self.div - self.vol**2 / 2) * left
+        loadings = np.reshape(self.vol * np.sqrt(left), (-1, 1))
+        mean = self.option.conditional_mean(logs[:, None], loadings)
+        return np.exp(-self.rate * left) * mean
+
+
+def has_european_value(option: Option, model: Model) -> bool:
+    """Tell whether the model is `GBM`, and the payoff has a formula at every date."""
+    if model.black_scholes() is None or np.ndim(model.start):
+        return False
+    return option.conditional_mean(np.ones((1, 1)), np.ones((1, 1))) is not None
+
+
+def european_value(contract: Bermudan, model: Model) -> EuropeanValue | None:
+    """Return the value of holding to maturity, if that has a formula."""
+    market = model.black_scholes()
+    if market is None or not has_european_value(contract.option, model):
+        return None
+    terms = market["rate"], market["vol"], market["div"]
+    return EuropeanValue(contract.option, contract.times, *terms)
+
+
+def stopped_values(
+    rule: StoppingRule, edges: Array, control: EuropeanValue | None, logs: Array
+) -> Array:
+    """Return the discounted cash, and any control, given a policy's `log_edges`.
+
+    Only the price at which a path stops is ever computed from its logarithm.
     """
-
-    def __init__(
-        self,
-        policy: ExercisePolicy,
-        controls: list[Option],
-        held: HeldValue,
-        model: Model,
-    ) -> None:
-        super().__init__([policy, *controls], model)
-        self._rule, self._edges, self._held = policy.rule, policy.log_edges, held
-
-    def __call__(self, z: Array) -> Array:
-        model = self.model.lognormal()
-        assert model is not None
-        logs = model.log_paths(self.grid, z)[0]
-        stops = np.zeros_like(logs, dtype=bool)
-        for edge in self._edges.T:
-            stops[:, :-1] ^= logs[:, :-1] > edge
-        # Count the dates on which each path goes on waiting.
-        waiting, waited = np.ones(len(z), bool), np.zeros(len(z), np.int32)
-        for stop in stops.T[:-1]:
-            waiting &= ~stop
-            waited += waiting
-        dates, prices = waited + 1, np.exp(logs[np.arange(len(z)), waited])
-        values = [self._rule.reward(prices)]
-        if len(self.options) > 1:
-            values.append(self._held(dates, prices))
-        return (np.array(values) * self._rule.discounts[dates]).T
-
-
-def simulation_of(
-    options: list[Option], controls: list[Option], model: Model, steps: int | None
-) -> Simulation:
-    """Return `StoppedPaths` where it applies, and otherwise whole paths."""
-    policy = options[0]
-    if len(options) == 1 and isinstance(policy, ExercisePolicy):
-        held = held_value(policy.contract, model)
-        # A basis of the user's own may not be defined at every price.
-        is_plain = model.lognormal() and not callable(policy.contract.basis)
-        if held and is_plain and controls in ([], [policy.contract.option]):
-            return StoppedPaths(policy, controls, held, model)
-    return Simulation([*options, *controls], model, steps)
+    stops = np.zeros_like(logs, dtype=bool)
+    for edge in edges.T:
+        stops[:, :-1] ^= logs[:, :-1] > edge
+    # Count the dates on which each path goes on waiting.
+    waiting, waited = np.ones(len(logs), bool), np.zeros(len(logs), np.int32)
+    for stop in stops.T[:-1]:
+        waiting &= ~stop
+        waited += waiting
+    dates, prices = waited + 1, np.exp(logs[np.arange(len(logs)), waited])
+    values = [rule.reward(prices)]
+    if control:
+        values.append(control(dates, prices))
+    return (np.array(values) * rule.discounts[dates]).T

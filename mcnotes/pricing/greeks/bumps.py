@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,69 +14,71 @@ from mcnotes.options.option import Option
 # rounding noise. A second difference divides that noise by the square of its bump.
 TINY_BUMPS = {"delta": 1e-6, "gamma": 1e-4, "vega": 1e-6}
 _VOLATILITY_BUMP = 0.02
+# A price bends on the scale of the standard deviation of the final price. The spot
+# moves by one of so many parts of that, within limits. A tiny bump is a part of this.
+_SPOT_PARTS, _SPOT_LIMITS, _TINY_PARTS = 20, (1e-4, 0.05), 40
 _FEWEST_CROSSINGS = 30
+# Values that spread by less than this many rounding errors may all be the same.
+_ROUNDING_SPREAD = 30
+# A share of the spot, or of an estimate, that is too small to matter
+_ON_THE_BARRIER, _NEGLIGIBLE = 1e-9, 1e-8
 
 
 class Bump(NamedTuple):
     """The share by which to move a parameter: both ways, or only to one `side`."""
 
+    greek: str
     share: float
+    #: The share over which the price bends
+    width: float = 1.0
     side: int = 0
 
+    def __str__(self) -> str:
+        parameter = "volatility" if self.greek == "vega" else "spot"
+        if self.side:
+            return f"moving the spot away from the barrier, by {100 * self.share:.2g}%"
+        return f"moving the {parameter} by ±{100 * self.share:.2g}%"
 
-def usual_bump(greek: str, option: Option, model: Model) -> float:
-    """Return the share by which differences move a parameter, unless told another."""
+    def tiny(self) -> Self:
+        """Return one so small that a difference is the slope of a path."""
+        share = min(TINY_BUMPS[self.greek], self.share / _TINY_PARTS)
+        return self._replace(share=share)
+
+    def clear_of_barrier(self, option: Option, model: Model) -> Self:
+        """Keep the spot on its side of a barrier, where the price has a corner."""
+        spot = float(model.start)
+        room = math.inf if self.greek == "vega" else option.room_to_bump(spot)
+        if abs(room) < _ON_THE_BARRIER:
+            raise ValueError(
+                f"the spot is on the barrier, {spot:g}, where the price has a corner "
+                "and no delta; move the spot to either side"
+            )
+        if abs(room) >= self.share / 2:
+            return self._replace(share=min(self.share, abs(room) / 2))
+        # A bump that fitted into so little room would be lost in noise and rounding.
+        return self._replace(share=self.share / 3, side=-1 if room > 0 else 1)
+
+
+def usual_bump(greek: str, option: Option, model: Model) -> Bump:
+    """Return how far differences move a parameter, unless told otherwise."""
     if greek == "vega":
-        return _VOLATILITY_BUMP
-    # A price bends on the scale of the standard deviation of the final price.
-    return float(np.clip(_deviation(option, model) / 20, 1e-4, 0.05))
-
-
-def tiny_bump(greek: str, option: Option, model: Model) -> float:
-    """Return a share so small that a difference is the slope of a path."""
-    return min(TINY_BUMPS[greek], usual_bump(greek, option, model) / 40)
-
-
-def tiny_bias(greek: str, option: Option, model: Model) -> float:
-    """Return the relative error that so small a bump still leaves."""
-    width = 1 if greek == "vega" else _deviation(option, model)
-    return (tiny_bump(greek, option, model) / width) ** 2 if width else 0.0
-
-
-def _deviation(option: Option, model: Model) -> float:
-    return (model.volatility() or 0) * math.sqrt(option.maturity)
-
-
-def clear_of_barrier(greek: str, share: float, option: Option, model: Model) -> Bump:
-    """Keep the spot on its side of a barrier, where the price has a corner."""
-    room = math.inf if greek == "vega" else option.room_to_bump(float(model.start))
-    if abs(room) < 1e-9:
-        raise ValueError(
-            f"the spot is on the barrier, {model.start:g}, where the price has a "
-            "corner and no delta; move the spot to either side"
-        )
-    if abs(room) >= share / 2:
-        return Bump(min(share, abs(room) / 2))
-    # A bump that fitted into so little room would be lost in noise and rounding.
-    return Bump(share / 3, side=-1 if room > 0 else 1)
+        return Bump(greek, _VOLATILITY_BUMP)
+    deviation = (model.volatility() or 0) * math.sqrt(option.maturity)
+    return Bump(
+        greek, float(np.clip(deviation / _SPOT_PARTS, *_SPOT_LIMITS)), deviation
+    )
 
 
 def check_crossings(
-    estimate: Estimate,
-    greek: str,
-    bump: Bump,
-    option: Option,
-    model: Model,
-    rounding: float,
+    estimate: Estimate, bump: Bump, option: Option, rounding: float
 ) -> Estimate:
     """Warn if a difference rests on the few paths that its bump takes over an edge."""
-    if option.scales_with_spot() or (greek != "gamma" and not option.discontinuity()):
+    has_edge = bump.greek == "gamma" or option.discontinuity()
+    if option.scales_with_spot() or not has_edge:
         return estimate
-    width = 1 if greek == "vega" else _deviation(option, model)
-    enough = estimate.n * bump.share >= _FEWEST_CROSSINGS * width
-    # If no path crosses, rounding errors can pass for a spread of values.
-    only_rounding = 0 < estimate.stderr * math.sqrt(estimate.n) < 30 * rounding
-    if estimate.n == 1 or (enough and not only_rounding):
+    enough = estimate.n * bump.share >= _FEWEST_CROSSINGS * bump.width
+    spread = estimate.stderr * math.sqrt(estimate.n)
+    if estimate.n == 1 or (enough and not 0 < spread < _ROUNDING_SPREAD * rounding):
         return estimate
     warning = (
         f"a bump of {bump.share:.2g} takes few of the {estimate.n:,} paths across a "
@@ -86,43 +88,28 @@ def check_crossings(
     return replace(estimate, warnings=(*estimate.warnings, warning))
 
 
-def with_bias_left_out(
-    estimate: Estimate, greek: str, bump: Bump, rounding: float
-) -> Estimate:
+def with_bias_left_out(estimate: Estimate, bump: Bump, rounding: float) -> Estimate:
     """Note the bias of a bump that the user chose, and warn if rounding swamps it."""
     note = (
-        f"the error bar leaves out the bias of {_in_words(greek, bump)}, which shrinks "
-        "as the square of bump."
+        f"the error bar leaves out the bias of {bump}, which shrinks as the square of "
+        "bump."
     )
     warnings = estimate.warnings
-    if rounding > max(estimate.stderr, 1e-8 * abs(estimate.value)):
+    if rounding > max(estimate.stderr, _NEGLIGIBLE * abs(estimate.value)):
         warnings += (
             f"the bump is so small that rounding may move the estimate by "
             f"{rounding:.1g}, which the error bar leaves out; raise bump.",
         )
-    return replace(estimate, notes=(note,), warnings=warnings)
+    return replace(estimate, notes=(note, *estimate.notes), warnings=warnings)
 
 
-def with_bias_counted(
-    estimate: Estimate, greek: str, bump: Bump, bias: Estimate
-) -> Estimate:
+def with_bias_counted(estimate: Estimate, bump: Bump, bias: Estimate) -> Estimate:
     """Widen the error bar by as much of the bias as stands out from its own noise."""
     sure = max(abs(bias.value) - np.nan_to_num(bias.stderr), 0)
     size = f"counts a bias of {sure:.2g}" if sure else "is too wide to show the bias"
     return replace(
-        widened(estimate, sure),
+        estimate,
+        stderr=math.hypot(estimate.stderr, sure),
         pilot_n=estimate.pilot_n + bias.n + bias.pilot_n,
-        notes=(f"the error bar {size} from {_in_words(greek, bump)}.",),
+        notes=(f"the error bar {size} from {bump}.", *estimate.notes),
     )
-
-
-def widened(estimate: Estimate, error: float) -> Estimate:
-    """Count a further error in the error bar."""
-    return replace(estimate, stderr=math.hypot(estimate.stderr, error))
-
-
-def _in_words(greek: str, bump: Bump) -> str:
-    parameter = "volatility" if greek == "vega" else "spot"
-    if bump.side:
-        return f"moving the spot away from the barrier, by {100 * bump.share:.2g}%"
-    return f"moving the {parameter} by ±{100 * bump.share:.2g}%"

@@ -18,7 +18,7 @@ from mcnotes.core.types import Array
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
 from mcnotes.pricing.greeks.bumps import TINY_BUMPS, Bump
-from mcnotes.pricing.integrand import pricing_integrand
+from mcnotes.pricing.integrand import Formulation
 from mcnotes.pricing.simulation import Simulation
 
 # For a first and a second derivative, the weight of the value so many bumps away
@@ -35,8 +35,9 @@ class Term(NamedTuple):
     weight: Callable[[Array, Array], Array] | None = None
 
 
-def differences(greek: str, model: Model, bump: Bump) -> list[Term]:
+def differences(model: Model, bump: Bump) -> list[Term]:
     """Return a difference whose bias shrinks as the square of the bump."""
+    greek = bump.greek
     order = 2 if greek == "gamma" else 1
     share = bump.share * (bump.side or 1)
     h = share * ((model.volatility() or 0) if greek == "vega" else float(model.start))
@@ -49,12 +50,12 @@ def differences(greek: str, model: Model, bump: Bump) -> list[Term]:
     return terms
 
 
-def bias(greek: str, model: Model, bump: Bump) -> list[Term]:
+def bias(model: Model, bump: Bump) -> list[Term]:
     """Return a difference's bias, which is four times as large at twice the bump."""
-    doubled = differences(greek, model, bump._replace(share=2 * bump.share))
+    doubled = differences(model, bump._replace(share=2 * bump.share))
     return [
         *(Term(x.coefficient / 3, x.model) for x in doubled),
-        *(Term(-x.coefficient / 3, x.model) for x in differences(greek, model, bump)),
+        *(Term(-x.coefficient / 3, x.model) for x in differences(model, bump)),
     ]
 
 
@@ -73,7 +74,7 @@ def likelihood_ratio(greek: str, model: Model) -> list[Term]:
 def mixed_gamma(model: Model) -> list[Term]:
     """Return the likelihood-ratio derivative of the pathwise delta."""
     weight = partial(_mixed_weight, *_spot_and_vol(model))
-    slope = differences("delta", model, Bump(TINY_BUMPS["delta"]))
+    slope = differences(model, Bump("delta", TINY_BUMPS["delta"]))
     return [term._replace(weight=weight) for term in slope]
 
 
@@ -119,15 +120,10 @@ class _WeightedSimulation(Simulation):
 
 
 def combined_integrand(
-    terms: Sequence[Term],
-    option: Option,
-    construction: str,
-    conditional: bool,
-    steps: int | None,
+    terms: Sequence[Term], option: Option, form: Formulation
 ) -> Integrand:
     """Add up the terms, giving each the same draws."""
-    simulations = [_WeightedSimulation(option, term, steps) for term in terms]
-    parts = [pricing_integrand(s, (), construction, conditional) for s in simulations]
+    parts = [form.integrand(_WeightedSimulation(option, x, form.steps)) for x in terms]
     coefficients = [term.coefficient for term in terms]
     return replace(parts[0], function=partial(_weighted_sum, coefficients, parts))
 

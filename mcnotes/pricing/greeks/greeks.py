@@ -1,5 +1,6 @@
 """The front door for sensitivities."""
 
+import math
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -8,17 +9,12 @@ from mcnotes.core.estimate import Estimate
 from mcnotes.core.types import Seed
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.conditional import check_conditional
 from mcnotes.pricing.greeks import bumps, estimators
-from mcnotes.pricing.greeks.bumps import Bump, clear_of_barrier, tiny_bump, usual_bump
+from mcnotes.pricing.greeks.bumps import Bump
 from mcnotes.pricing.greeks.estimators import Term
 from mcnotes.pricing.greeks.valid_methods import choose_method
-from mcnotes.pricing.price import (
-    checked_construction,
-    mean_of,
-    with_bias_note,
-    workers_for,
-)
+from mcnotes.pricing.integrand import formulate
+from mcnotes.pricing.price import mean_of, workers_for
 from mcnotes.pricing.simulation import Simulation
 from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine
@@ -27,6 +23,8 @@ from mcnotes.running.runner import announce
 from mcnotes.running.samplers.sampler import Sampler
 
 GREEKS = ("delta", "gamma", "vega")
+# Independent paths measure the bias of a bump on this share of their number.
+_BIAS_SHARE = 1 / 4
 
 
 def greeks(
@@ -104,63 +102,57 @@ def greeks(
     ('pathwise', True)
     """
     _check_bumpable(option, model)
-    construction = checked_construction(construction, conditional)
-    if conditional:
-        check_conditional(option, model)
+    form = formulate([option], model, (), construction, conditional, steps)
     method = choose_method(method, option, model, conditional)
     if bump is not None and not 0 < checks.real("bump", bump) < 1:
         raise ValueError(f"bump must be a share between 0 and 1, like 0.01, got {bump}")
     plan, generator = Plan(n, sampler=sampler, shift=shift), checks.generator(rng)
     threads = workers_for(workers, option, model)
 
-    chosen = {
-        g: _estimator(g, method, option, model, conditional, bump) for g in GREEKS
-    }
-    if bump is not None and not any(moved for _, _, moved in chosen.values()):
+    chosen = [_estimator(g, method, option, model, conditional, bump) for g in GREEKS]
+    if bump is not None and all(name != "differences" for name, _, _ in chosen):
         raise ValueError(
             f'bump={bump} has no effect on method="{method}"; add method="differences"'
         )
+    simulation = Simulation([option], model, steps)
 
     def mean(terms: list[Term], plan: Plan) -> Estimate:
-        integrand = estimators.combined_integrand(
-            terms, option, construction, conditional, steps
-        )
+        integrand = estimators.combined_integrand(terms, option, form)
         engine = Engine(generator, threads, executor, progress)
-        return mean_of(integrand, model, plan, engine, construction, conditional)[0]
+        return mean_of(integrand, simulation, form, plan, engine)[0]
 
     estimates = {}
-    for greek, (terms, name, moved) in chosen.items():
-        estimate = mean(terms, plan)
+    for name, terms, moved in chosen:
+        estimate, further_error = mean(terms, plan), 0.0
         rounding = estimators.rounding_error(terms, option, model)
-        if moved:
+        if name == "differences":
             if not conditional:
-                estimate = bumps.check_crossings(
-                    estimate, greek, moved, option, model, rounding
-                )
+                estimate = bumps.check_crossings(estimate, moved, option, rounding)
             if bump:
-                estimate = bumps.with_bias_left_out(estimate, greek, moved, rounding)
+                estimate = bumps.with_bias_left_out(estimate, moved, rounding)
             else:
                 # The better the sampler, the smaller the bias that matters.
-                check = plan if sampler else replace(plan, n=max(estimate.n // 4, 2))
-                bias = mean(estimators.bias(greek, model, moved), check)
-                estimate = bumps.with_bias_counted(estimate, greek, moved, bias)
-            estimate = bumps.widened(estimate, rounding)
+                fewer = max(int(_BIAS_SHARE * estimate.n), 2)
+                check = plan if sampler else replace(plan, n=fewer)
+                bias = mean(estimators.bias(model, moved), check)
+                estimate = bumps.with_bias_counted(estimate, moved, bias)
+            further_error = rounding
         elif name == "pathwise":  # Even a tiny bump has a bias.
-            tiny = abs(estimate.value) * bumps.tiny_bias(greek, option, model)
-            estimate = bumps.widened(estimate, rounding + tiny)
+            relative = (moved.share / moved.width) ** 2 if moved.width else 0.0
+            further_error = rounding + abs(estimate.value) * relative
         estimate = replace(
             estimate,
+            stderr=math.hypot(estimate.stderr, further_error),
             method=f"{name} + {estimate.method}".removesuffix(" + crude"),
-            warnings=tuple(f"{greek}: {warning}" for warning in estimate.warnings),
+            warnings=tuple(f"{moved.greek}: {text}" for text in estimate.warnings),
         )
-        estimate = with_bias_note(estimate, Simulation([option], model, steps))
-        estimates[greek] = announce(estimate)
+        estimates[moved.greek] = announce(estimate)
     return estimates
 
 
 def _check_bumpable(option: Option, model: Model) -> None:
     check_pair(option, model)
-    if option.bermudan:
+    if option.on_exercise:
         raise ValueError(
             "greeks does not cover early exercise, since a fitted policy jumps about "
             "as the model is bumped; give an option without it"
@@ -185,17 +177,17 @@ def _estimator(
     model: Model,
     conditional: bool,
     bump: float | None,
-) -> tuple[list[Term], str, Bump | None]:
-    """Return one Greek's estimator, its name, and the bump if that biases it."""
+) -> tuple[str, list[Term], Bump]:
+    """Return the name of one Greek's estimator, its terms, and its bump."""
+    moved = bumps.usual_bump(greek, option, model)
     if method == "likelihood":
-        return estimators.likelihood_ratio(greek, model), "likelihood ratio", None
+        return "likelihood ratio", estimators.likelihood_ratio(greek, model), moved
     if method == "pathwise" and (greek != "gamma" or conditional):
-        tiny = clear_of_barrier(greek, tiny_bump(greek, option, model), option, model)
-        return estimators.differences(greek, model, tiny), "pathwise", None
+        tiny = moved.tiny()
+        terms = estimators.differences(model, tiny.clear_of_barrier(option, model))
+        return "pathwise", terms, tiny
     if method == "pathwise" and not option.sees_today:
         # A kink makes the slope jump, so weight the slope.
-        return estimators.mixed_gamma(model), "pathwise × likelihood ratio", None
-    moved = clear_of_barrier(
-        greek, bump or usual_bump(greek, option, model), option, model
-    )
-    return estimators.differences(greek, model, moved), "differences", moved
+        return "pathwise × likelihood ratio", estimators.mixed_gamma(model), moved
+    moved = moved._replace(share=bump or moved.share).clear_of_barrier(option, model)
+    return "differences", estimators.differences(model, moved), moved
