@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from mcgrade.exercises.exercise import CodingExercise
+from mcgrade.grader import Result, grade
 from mcnotes.course.checks import Distribution, Estimator
-from mcnotes.course.exercise import CodingExercise
-from mcnotes.course.grader import Result, grade
 
 Function = Callable[..., Any]
 

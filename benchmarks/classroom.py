@@ -20,9 +20,9 @@ import numpy as np
 import psutil
 
 from benchmarks import outside
+from mcgrade.answers import file_name
+from mcgrade.folder import start
 from mcnotes.course import catalogue
-from mcnotes.course.answers import file_name
-from mcnotes.course.folder import start
 
 
 def write_download(

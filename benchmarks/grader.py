@@ -18,11 +18,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.cheats import cheats
+from mcgrade.answers import Answers, file_name
+from mcgrade.exercises.exercise import CodingExercise
+from mcgrade.grader import Result, grade
+from mcgrade.private.mutants import FATES, Mutant, mutants
 from mcnotes.course import catalogue
-from mcnotes.course.answers import Answers, file_name
-from mcnotes.course.exercise import CodingExercise
-from mcnotes.course.grader import Result, grade
-from mcnotes.course.private.mutants import FATES, Mutant, mutants
 
 SECOND_SOLUTIONS = Path(__file__).parents[1] / "tests" / "course" / "second_solutions"
 CPU_BUDGET = 0.15

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcgrade.exercises.exercise import CodingExercise
+from mcgrade.grader import Result, grade
 from mcnotes.course import catalogue
-from mcnotes.course.exercise import CodingExercise
-from mcnotes.course.grader import Result, grade
 
 ANSWERS = Path(__file__).with_name("outside_answers.jsonl")
 

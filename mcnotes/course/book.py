@@ -9,8 +9,9 @@ import tempfile
 from collections.abc import Collection
 from pathlib import Path
 
-from mcnotes.course import catalogue, shortening
-from mcnotes.course.files import book_sources
+from mcnotes.course import shortening
+from mcnotes.course.definition import catalogue
+from mcnotes.course.pages import SOURCES
 
 MARKER = ".mcnotes-book"
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
@@ -36,9 +37,9 @@ def build(output: Path, *, solutions: bool, chapters: Collection[int] = ()) -> P
     with tempfile.TemporaryDirectory() as scratch:
         sources = Path(scratch).resolve() / "sources"
         ignore = shutil.ignore_patterns(".*", "__pycache__")
-        shutil.copytree(book_sources() / "book", sources / "book", ignore=ignore)
+        shutil.copytree(SOURCES / "book", sources / "book", ignore=ignore)
         for name in ("_config.yml", "_toc.yml"):
-            shutil.copyfile(book_sources() / name, sources / name)
+            shutil.copyfile(SOURCES / name, sources / name)
         if chapters:
             _shorten(sources, chapters)
         command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", str(sources)]
@@ -65,6 +66,6 @@ def _shorten(sources: Path, chapters: Collection[int]) -> None:
         name = path.relative_to(sources).as_posix()
         if shortening.is_left_out(name, chapters):
             path.unlink()
-        else:
-            data = shortening.without_dead_links(name, path.read_bytes(), chapters)
-            path.write_bytes(data)
+        elif path.suffix in (".md", ".ipynb"):
+            text = shortening.without_dead_links(path.read_text("utf-8"), chapters)
+            path.write_text(text, "utf-8")

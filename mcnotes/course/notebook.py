@@ -1,18 +1,23 @@
 """The two calls that a notebook makes."""
 
+import _thread
 import os
 import sys
+import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from mcnotes.course import catalogue
-from mcnotes.course.exercise import CodingExercise
-from mcnotes.course.grader import grade
-from mcnotes.course.plain_text import encodable
-from mcnotes.course.private.handout import set_for
-from mcnotes.course.render import render, render_plain
-from mcnotes.course.reports import ONLY_RUN
+from mcgrade.exercises.exercise import CodingExercise
+from mcgrade.exercises.render import render, render_plain
+from mcgrade.grader import Result, grade
+from mcgrade.private.handout import set_for
+from mcgrade.reports import ONLY_RUN
+from mcgrade.text.plain_text import encodable
+from mcgrade.workers.settings import Settings
+from mcgrade.workers.supervisor import timed_out
+from mcnotes.course.definition import COURSE, catalogue
 
 
 def exercises(chapter: int, *, solutions: bool | None = None) -> None:
@@ -74,11 +79,25 @@ def check(function: Callable[..., Any]) -> None:
             f"function must be the function itself, as in check(f), got {function!r}"
         )
     name = getattr(function, "__name__", repr(function))
-    exercise = set_for(Path.cwd()).find(name)
+    exercise = set_for(COURSE, Path.cwd()).find(name)
     if not isinstance(exercise, CodingExercise):
         raise ValueError(f"{exercise.name} is a pencil exercise, which has no check")
-    result = grade(exercise, function)
+    result = _graded_in_time(exercise, function)
     heading = f"{exercise.number} {exercise.name}: {result.status}"
     if result.passed and not exercise.has_checks:
         heading = f"{exercise.number} {exercise.name}: runs. {ONLY_RUN}"
     _print(f"{heading}\n{result.feedback}".rstrip())
+
+
+def _graded_in_time(exercise: CodingExercise, function: Callable[..., Any]) -> Result:
+    alarm = threading.Timer(Settings.timeout, _thread.interrupt_main)
+    start = time.monotonic()
+    alarm.start()
+    try:
+        return grade(exercise, function)
+    except KeyboardInterrupt:
+        if time.monotonic() - start < Settings.timeout:  # The student stopped it.
+            raise
+        return Result("wrong", timed_out(Settings.timeout))
+    finally:
+        alarm.cancel()

@@ -7,7 +7,6 @@ _CHAPTER_FILE = re.compile(r"\bbook/chapters/(\d\d)-")
 _LINK = re.compile(
     r"\[(?P<text>[^\[\]]*)\]\((?:[./]|chapters)*(?P<chapter>\d\d)-[\w-]+\.ipynb[^)\s]*\)"
 )
-_PAGES = (".md", ".ipynb")
 
 
 def is_left_out(name: str, chapters: Collection[int]) -> bool:
@@ -16,15 +15,11 @@ def is_left_out(name: str, chapters: Collection[int]) -> bool:
     return bool(named and int(named[1]) not in chapters)
 
 
-def without_dead_links(name: str, data: bytes, chapters: Collection[int]) -> bytes:
+def without_dead_links(page: str, chapters: Collection[int]) -> str:
     """Turn each link from a page to another chapter into its plain text."""
-    if not name.endswith(_PAGES):
-        return data
-    text = _LINK.sub(
-        lambda link: link[0] if int(link["chapter"]) in chapters else link["text"],
-        data.decode(),
+    return _LINK.sub(
+        lambda x: x[0] if int(x["chapter"]) in chapters else x["text"], page
     )
-    return text.encode()
 
 
 def shorter_contents(toc: str, chapters: Collection[int]) -> str:

@@ -129,7 +129,7 @@ def test_a_shorter_book_keeps_its_numbers_and_has_no_dead_link(
         )
     (sources / "_toc.yml").write_text(toc)
     (sources / "book/index.md").write_text("# Front\n\n[One](chapters/01-first.ipynb)")
-    monkeypatch.setattr(book, "book_sources", lambda: sources)
+    monkeypatch.setattr(book, "SOURCES", sources)
     book.build(tmp_path / "html", solutions=False, chapters=[2])
     pages = [x.read_text("utf-8") for x in (tmp_path / "html").glob("book/**/*.html")]
     assert len(pages) == 2

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
+from mcgrade.grader import grade
 from mcnotes.course import catalogue
-from mcnotes.course.grader import grade
 
 
 def wait_for_the_seed(a, c, m, seed):

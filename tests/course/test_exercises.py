@@ -10,9 +10,10 @@ import pytest
 
 from benchmarks import outside
 from benchmarks.cheats import cheats
+from mcgrade.answers import Answers, file_name, stubs
+from mcgrade.exercises.catalogue import label
+from mcgrade.grader import grade
 from mcnotes.course import catalogue
-from mcnotes.course.answers import Answers, file_name, stubs
-from mcnotes.course.grader import grade
 
 SECOND_SOLUTIONS = Path(__file__).with_name("second_solutions")
 
@@ -26,14 +27,12 @@ def readable(chapter):
 
 
 def each(exercises):
-    ids = [f"{catalogue.label(x.chapter)}-{x.name}" for x in exercises]
+    ids = [f"{label(x.chapter)}-{x.name}" for x in exercises]
     return pytest.mark.parametrize("exercise", exercises, ids=ids)
 
 
 CODING = [x for chapter in catalogue.chapters() for x in readable(chapter)]
-each_chapter = pytest.mark.parametrize(
-    "chapter", catalogue.chapters(), ids=catalogue.label
-)
+each_chapter = pytest.mark.parametrize("chapter", catalogue.chapters(), ids=label)
 
 
 def answers_from(text, folder, chapter):

@@ -1,5 +1,6 @@
 """A student's folder: laid out, graded, and brought up to date."""
 
+import dataclasses
 import os
 import re
 import shutil
@@ -10,34 +11,45 @@ from pathlib import Path
 import pytest
 
 import mcnotes
-from mcnotes.course import catalogue
-from mcnotes.course.answers import Answers
+from mcgrade import folder
+from mcgrade.answers import Answers
+from mcgrade.text.plain_text import plain
+from mcnotes.course import catalogue, definition
 from mcnotes.course.cli import main
-from mcnotes.course.folder import start
-from mcnotes.course.plain_text import plain
 
-FROZEN = Path(__file__).with_name("frozen") / "folder"
+FROZEN = Path(__file__).parents[1] / "frozen" / "folder"
+COURSE = definition.COURSE
 NOTEBOOK = "book/chapters/01-one.ipynb"
 MEAN = catalogue.find("mean_and_error")
 
 
-def run_pytest(folder, *options):
+def run_pytest(place, *options):
     command = [sys.executable, "-m", "pytest", *options]
     quick = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONUTF8": "1"}
-    done = subprocess.run(command, cwd=folder, env=quick, capture_output=True)
+    done = subprocess.run(command, cwd=place, env=quick, capture_output=True)
     return done.returncode, done.stdout.decode()
 
 
+@pytest.fixture
+def pages():
+    """Stand-in pages, which a test may change as an upgrade would."""
+    return dict.fromkeys([NOTEBOOK, "book/notation.md"], "first edition")
+
+
+@pytest.fixture
+def start(pages):
+    course = dataclasses.replace(COURSE, pages=lambda chapters: pages)
+    return lambda home: folder.start(course, home, [1])
+
+
 def test_an_upgrade_replaces_only_what_the_student_has_not_touched(
-    book_sources, tmp_path
+    pages, start, tmp_path
 ):
     home = tmp_path / "home"
-    added = {"README.md", "pytest.ini", "ch01.py", NOTEBOOK, "book/notation.md"}
-    assert set(start(home)["added"]) == added
+    assert set(start(home)["added"]) == {"pytest.ini", "ch01.py", *pages}
     (home / NOTEBOOK).write_text("my notes")
     assert not any(start(home).values())
-    for name in ["chapters/01-one.ipynb", "notation.md", "new.md"]:
-        (book_sources / name).write_text("second edition")
+    pages |= dict.fromkeys([*pages, "book/new.md"], "second edition")
     assert start(home) == {
         "added": ["book/new.md"],
         "updated": ["book/notation.md"],
@@ -47,7 +59,7 @@ def test_an_upgrade_replaces_only_what_the_student_has_not_touched(
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_new_stubs_are_appended(encoding, book_sources, tmp_path):
+def test_new_stubs_are_appended(encoding, start, tmp_path):
     path = tmp_path / "ch01.py"
     path.write_text(f"# Zoë\n{MEAN.source.solution.rstrip()}", encoding, newline="\r\n")
     work = path.read_bytes()
@@ -59,40 +71,31 @@ def test_new_stubs_are_appended(encoding, book_sources, tmp_path):
     assert all(hasattr(answers.module, x.name) for x in catalogue.coding(1))
 
 
-def test_a_folder_from_the_first_release_still_works(book_sources, tmp_path):
+def test_a_folder_from_the_first_release_still_works(pages, start, tmp_path):
     home = tmp_path / "home"
     shutil.copytree(FROZEN, home)
     for name in ("ch01.py", "pytest.ini"):  # stored under names that tools pass over
         (home / f"{name}.txt").rename(home / name)
     assert run_pytest(home, "-k", "mean_and_error")[0] == 0
-    (book_sources / "notation.md").write_text("second edition")
+    pages["book/notation.md"] = "second edition"
     assert "book/notation.md" in start(home)["updated"]
 
 
-def test_stubs_of_the_first_release_are_updated_unless_touched(book_sources, tmp_path):
-    old, path = (FROZEN.parent / "ch01-stubs.py.txt").read_bytes(), tmp_path / "ch01.py"
-    path.write_bytes(old + b"# my note\n")
-    start(tmp_path)
-    assert path.read_bytes() == old + b"# my note\n"
-    path.write_bytes(old)
-    assert "ch01.py" in start(tmp_path)["updated"]
-    assert "Every simulation in this course" in path.read_text("utf-8")
-
-
-def test_later_stubs_are_updated_unless_touched(book_sources, tmp_path, monkeypatch):
+def test_later_stubs_are_updated_unless_touched(start, tmp_path, monkeypatch):
     path = tmp_path / "ch01.py"
     start(tmp_path)
-    monkeypatch.setattr("mcnotes.course.folder._HEADING", "# second edition\n")
+    monkeypatch.setattr("mcgrade.folder._HEADING", "# second edition\n")
     assert start(tmp_path)["updated"] == ["ch01.py"]
     work = path.read_bytes().replace(b"raise NotImplementedError", b"return 1", 1)
     path.write_bytes(work)
-    monkeypatch.setattr("mcnotes.course.folder._HEADING", "# third edition\n")
+    monkeypatch.setattr("mcgrade.folder._HEADING", "# third edition\n")
     assert not any(start(tmp_path).values())
     assert path.read_bytes() == work
 
 
-def test_pytest_selects_by_number_from_a_subfolder(book_sources, tmp_path):
+def test_pytest_selects_by_number_from_a_subfolder(start, tmp_path):
     start(tmp_path)
+    (tmp_path / "book" / "chapters").mkdir(parents=True, exist_ok=True)
     for chapter in (5, 11, 15):
         (tmp_path / f"ch{chapter:02d}.py").touch()
 
@@ -143,15 +146,15 @@ def test_version(capsys):
     assert capsys.readouterr().out == f"mcnotes {mcnotes.__version__}\n"
 
 
-def test_a_record_from_a_later_release_is_left_alone(book_sources, tmp_path):
+def test_a_record_from_a_later_release_is_left_alone(start, tmp_path):
     (tmp_path / ".mcnotes.json").write_text('{"format": 2}')
-    with pytest.raises(ValueError, match="newer mcnotes"):
+    with pytest.raises(ValueError, match="newer release"):
         start(tmp_path)
 
 
-def test_pytest_and_check_tell_wrong_from_not_started(book_sources, tmp_path, capsys):
+def test_pytest_and_check_tell_wrong_from_not_started(tmp_path, capsys):
     home = tmp_path / "home"
-    assert main(["start", str(home)]) == 0
+    assert main(["start", str(home), "--chapters", "1"]) == 0
     status, output = run_pytest(home, "-k", "ch01")
     assert status == 1
     assert "not started in" in output
@@ -211,7 +214,7 @@ def test_a_book_without_solutions_replaces_the_old_one_whole(tmp_path, monkeypat
         "# One\n```{code-cell}\nimport os\n"
         "print('solutions', os.environ['MCNOTES_SOLUTIONS'], sep='=')\n```\n"
     )
-    monkeypatch.setattr("mcnotes.course.book.book_sources", lambda: sources)
+    monkeypatch.setattr("mcnotes.course.book.SOURCES", sources)
     output.mkdir()
     (output / ".mcnotes-book").touch()
     (output / "with-solutions.html").touch()

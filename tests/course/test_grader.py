@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from mcgrade.answers import Answers
+from mcgrade.grader import grade
 from mcnotes import course
 from mcnotes.course import catalogue
-from mcnotes.course.answers import Answers
-from mcnotes.course.grader import grade
 
 INTEGRAL, MEAN = catalogue.find("power_integral"), catalogue.find("1.1")
 

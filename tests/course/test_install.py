@@ -42,7 +42,7 @@ def as_git_address(copy):
 def test_a_student_starts_and_is_graded(packed, tmp_path):
     copy, library, folder = (tmp_path / name for name in ("copy", "lib", "my course"))
     litter = shutil.ignore_patterns("__pycache__", ".*")
-    for name in ("mcnotes", "book"):
+    for name in ("mcgrade", "mcnotes", "book"):
         shutil.copytree(ROOT / name, copy / name, ignore=litter)
     for name in SOURCES:
         shutil.copy(ROOT / name, copy)

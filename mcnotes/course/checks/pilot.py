@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mcnotes.course.checks.custom import expect
-from mcnotes.course.checks.trial import Trial
+from mcgrade.checks import Trial, expect
 
 _MARK = 1e9
 

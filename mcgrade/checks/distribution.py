@@ -1,0 +1,159 @@
+"""Check that a sampler's draws follow a given distribution."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from mcgrade.checks import independence
+from mcgrade.checks.compare import NOT_FINITE, as_numbers, show
+from mcgrade.checks.trial import Failure, Function, Trial
+
+FALSE_ALARM = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """`answer(..., n, rng)` must return independent draws with a given law.
+
+    The gap between the empirical and the true distribution function is held to the
+    Dvoretzky–Kiefer–Wolfowitz bound, which is valid for every law, discrete or
+    heavy-tailed: 0.02 at the default `n`. The outermost draws are tested apart, since
+    that bound cannot see a missing tail. Independence is tested if `of` gives one
+    number for each of the `n` draws.
+
+    Parameters
+    ----------
+    arguments : dict
+        The arguments other than `n` and `rng`.
+    cdf : callable
+        The true distribution function, vectorised.
+    of : callable, optional
+        Turns the result into the one-dimensional sample that `cdf` describes.
+    what : str
+        Names that sample in messages.
+    """
+
+    arguments: Mapping[str, Any]
+    _: KW_ONLY
+    cdf: Callable[[np.ndarray], Any]
+    n: int = 20_000
+    of: Callable[[np.ndarray], np.ndarray] = np.ravel
+    what: str = "the draws"
+
+    def run(self, trial: Trial) -> None:
+        small = {**self.arguments, "n": 100}
+        self._validate(trial.require_rng(small)[0], trial, 100)
+        draws = self.draws(trial, self.n, trial.rng())
+        ordered = np.sort(draws)
+        self.require_law(ordered)
+        try:
+            self._require_detail(trial, draws, ordered)
+        except Failure:
+            # An exercise may give `cdf` only roughly, or have dependent draws.
+            if _detail_holds(self, trial.solution):
+                trial.last_call = {**trial.last_call, "n": self.n}
+                raise
+
+    def require_law(self, sample: np.ndarray) -> None:
+        """Fail unless the sorted `sample` is as near to `cdf` as chance allows."""
+        at = sample[np.linspace(0, sample.size - 1, 300).astype(int)]
+        at = np.concatenate([at, at - 1e-9 * (1 + np.abs(at))])  # both sides of a jump
+        share, wanted = _share_below(sample, at), np.asarray(self.cdf(at))
+        # Outside its support, a formula for the distribution function may give NaN.
+        gaps = np.nan_to_num(np.abs(share - wanted), nan=1.0)
+        worst = np.argmax(gaps)
+        if gaps[worst] > _bound(sample.size):
+            raise Failure(
+                "law",
+                f"Expected {wanted[worst]:.1%} of {self.what} to be at most "
+                f"{at[worst]:.4g}, got {share[worst]:.1%}. Chance explains a gap of "
+                f"{_bound(sample.size):.1%} at most. Your values run from "
+                f"{sample[0]:.4g} to {sample[-1]:.4g}.",
+            )
+
+    def behaviour(self, trial: Trial) -> np.ndarray:
+        return np.sort(self.draws(trial, self.n, trial.rng()))
+
+    def draws(self, trial: Trial, n: int, rng: np.random.Generator) -> np.ndarray:
+        """Return the sample that `cdf` describes, in the order in which it came."""
+        result = trial.invoke({**self.arguments, "n": n, "rng": rng})
+        return self.of(self._validate(result, trial, n))
+
+    def distance(self, one: np.ndarray, other: np.ndarray) -> float:
+        at = np.concatenate([one[::20], other[::20]])
+        gap = np.abs(_share_below(one, at) - _share_below(other, at)).max()
+        return float(gap / _bound(one.size))
+
+    def _require_detail(
+        self, trial: Trial, draws: np.ndarray, ordered: np.ndarray
+    ) -> None:
+        self._require_tails(ordered)
+        if draws.size == self.n:
+            independence.require_no_order(draws, ordered, self.what)
+            rng = trial.rng(50)
+            independence.require_free_counts(
+                lambda n: self.draws(trial, n, rng), ordered, self.what
+            )
+
+    def _require_tails(self, ordered: np.ndarray) -> None:
+        """The count beyond each of the outermost draws is a binomial."""
+        size = ordered.size
+        for rank in (1, size // 1000 + 1, size // 100 + 1):
+            for side, x in [("below", ordered[rank - 1]), ("above", ordered[-rank])]:
+                shares = np.clip(self.cdf(np.array([x - 1e-9 * abs(x), x])), 0, 1)
+                beyond, reached = shares if side == "below" else 1 - shares[::-1]
+                too_few = special.bdtr(rank - 1, size, beyond) < FALSE_ALARM / 100
+                too_many = special.bdtrc(rank - 1, size, reached) < FALSE_ALARM / 100
+                if too_few or too_many:
+                    raise Failure(
+                        "law",
+                        f"Expected about {size * beyond:.3g} of {self.what} to be "
+                        f"{side} {x:.4g}, got {rank - too_few} of {size}.",
+                        f"The tail {side} {x:.4g} is "
+                        + ("cut off, or too thin." if too_few else "too heavy."),
+                    )
+
+    @functools.cache  # noqa: B019 (checks live as long as their module)
+    def shape(self, solution: Function, n: int) -> tuple[int, ...]:
+        """Return the shape of a right result."""
+        trial = Trial(solution, solution, [0])
+        return np.shape(trial.invoke({**self.arguments, "n": n, "rng": trial.rng()}))
+
+    def _validate(self, result: Any, trial: Trial, n: int) -> np.ndarray:
+        draws, shape = as_numbers(result), self.shape(trial.solution, n)
+        if draws is None or draws.shape != shape:
+            short = draws is not None and draws.ndim and n / 4 < len(draws) < n
+            raise Failure(
+                "form",
+                f"Expected an array of shape {shape}, got {show(result)}.",
+                "There are fewer than n draws. If you reject some, go on until n have "
+                "been accepted."
+                if short
+                else "",
+            )
+        if not np.isfinite(draws).all():
+            raise Failure("finite", "Some draws are not finite.", NOT_FINITE)
+        return draws.astype(float)
+
+
+@functools.cache
+def _detail_holds(check: Distribution, solution: Function) -> bool:
+    trial = Trial(solution, solution, [0])
+    draws = check.draws(trial, check.n, trial.rng())
+    try:
+        check._require_detail(trial, draws, np.sort(draws))
+    except Failure:
+        return False
+    return True
+
+
+def _share_below(ordered: np.ndarray, at: np.ndarray) -> np.ndarray:
+    return np.searchsorted(ordered, at, side="right") / ordered.size
+
+
+def _bound(size: int) -> float:
+    return float(np.sqrt(np.log(2 / FALSE_ALARM) / (2 * size)))

@@ -1,0 +1,180 @@
+"""What all checks share: a seeded way to call an answer, and a way to fail."""
+
+import copy
+import functools
+import inspect
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from mcgrade.checks.calls import definition_of, write_call
+from mcgrade.checks.compare import difference, show
+from mcgrade.checks.watch import CountingBits, Watch, package_of
+from mcgrade.text.python_text import is_stub
+
+Function = Callable[..., Any]
+_MUTABLE = (np.ndarray, list, tuple, dict)
+_LEFTOVER_RAISE = (
+    "A stub's `raise NotImplementedError` is still reached. Delete that line, and end "
+    "the function with `return`."
+)
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A typical wrong answer: the solution with `old` replaced by `new`.
+
+    `old` must occur exactly once in the solution's code. For several edits at once,
+    give two tuples. `cause` is what a student whose answer behaves alike is told.
+    """
+
+    old: str | tuple[str, ...]
+    new: str | tuple[str, ...]
+    cause: str
+
+
+class Failure(Exception):
+    """A verdict of "wrong". Answers that fail in the same way share a `kind`."""
+
+    def __init__(self, kind: str, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.kind, self.message, self.cause = kind, message, cause
+
+
+class NotStarted(Exception):
+    """The answer is still a stub."""
+
+
+def students_traceback(error: BaseException) -> str:
+    """Format an exception, leaving out the frames of the grader."""
+    report = traceback.TracebackException.from_exception(error)
+    frames = traceback.walk_tb(error.__traceback__)
+    ours = {x.f_code.co_filename for x, _ in frames if package_of(x) == "mcgrade"}
+    report.stack[:] = [frame for frame in report.stack if frame.filename not in ours]
+    return "".join(report.format(chain=False)).rstrip()[-4000:]
+
+
+@functools.lru_cache(maxsize=256)
+def _parameters_of(solution: Function) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(solution).parameters
+
+
+class Trial:
+    """One answer facing one check, with random streams fixed by `seed`.
+
+    `library` names a package that the answer may not call.
+    """
+
+    def __init__(
+        self, answer: Function, solution: Function, seed: list[int], library: str = ""
+    ) -> None:
+        self.answer, self.solution, self.seed = answer, solution, seed
+        self._library = library
+        self.last_call: Mapping[str, Any] = {}
+        self.results: list[Any] = []
+        self._parameters = _parameters_of(solution)
+
+    def rng(self, stream: int = 0) -> np.random.Generator:
+        """Return a new generator. The same `stream` gives the same draws."""
+        return np.random.Generator(CountingBits([*self.seed, stream]))
+
+    def call(self, **arguments: Any) -> Any:
+        """Call the answer on copies of the arguments, named as in the solution."""
+        return self.watch(arguments)[0]
+
+    def watch(self, arguments: Mapping[str, Any]) -> tuple[Any, Watch]:
+        """Call the answer, and return its result with a record of its work."""
+        watch = Watch(self._library)
+        result = self.invoke(arguments, watch)
+        if watch.borrowed:
+            raise Failure(
+                "borrowed",
+                f"Your function ran {watch.borrowed}. The exercise is to write the "
+                "method yourself, with NumPy and SciPy only.",
+            )
+        self.results.append(result)
+        return result, watch
+
+    def invoke(self, arguments: Mapping[str, Any], watch: Watch | None = None) -> Any:
+        """Call the answer, turning whatever goes wrong into a verdict."""
+        self.last_call = arguments
+        values = self.in_order(arguments)
+        try:
+            result = watch.run(self.answer, values) if watch else self.answer(*values)
+        except NotImplementedError as error:
+            definition = definition_of(self.answer)
+            if definition is None or is_stub(definition):
+                raise NotStarted from None
+            raise Failure("none", students_traceback(error), _LEFTOVER_RAISE) from None
+        except (Exception, SystemExit) as error:
+            raise Failure("raised", students_traceback(error)) from None
+        if result is None:
+            raise Failure("none", "Got None.", "The function has no `return`.")
+        return result
+
+    def in_order(self, arguments: Mapping[str, Any]) -> list[Any]:
+        """Copy the arguments into a list, since a student may rename parameters."""
+        if unknown := arguments.keys() - self._parameters.keys():
+            raise TypeError(f"the solution has no parameter called {unknown.pop()!r}")
+        values = (
+            arguments[name] if p.default is p.empty else arguments.get(name, p.default)
+            for name, p in self._parameters.items()
+        )
+        return [copy.deepcopy(x) if isinstance(x, _MUTABLE) else x for x in values]
+
+    def describe_call(self) -> str:
+        """Return the last call as Python that the student can paste."""
+        values = self.in_order(self.last_call) if self.last_call else []
+        arguments = dict(zip(self._parameters, values, strict=False))
+        try:
+            theirs = list(inspect.signature(self.answer).parameters)
+        except (TypeError, ValueError):
+            theirs = []
+        by_name = theirs[: len(arguments)] == list(arguments)
+        return write_call(self.solution.__name__, arguments, by_name=by_name)
+
+    def require_rng(self, arguments: Mapping[str, Any]) -> tuple[Any, Watch]:
+        """Fail unless `rng`, and nothing else, decides the result; return one call."""
+        first, watch = self.watch({**arguments, "rng": self.rng(1)})
+        # A count of hits can repeat by chance, so both tests take several tries.
+        again = (self.invoke({**arguments, "rng": self.rng(1)}) for _ in range(3))
+        if any(difference(result, first, 1e-9, 0) for result in again):
+            raise Failure(
+                "rng",
+                "Two generators with the same seed gave different results.",
+                "Some draws come from elsewhere, such as np.random.rand or a new "
+                "default_rng(). Take them all from `rng`.",
+            )
+        others = (self.invoke({**arguments, "rng": self.rng(s)}) for s in range(2, 22))
+        if any(difference(other, first, 0, 0) for other in others):
+            return first, watch
+        message = f"Got {show(first)} whatever the seed of `rng`."
+        if watch.draws:
+            raise Failure(
+                "constant",
+                message,
+                "You draw from `rng`, but every draw leads to the same value. If that "
+                "is 0, no simulated path reaches the region that pays.",
+            )
+        raise Failure(
+            "rng",
+            message,
+            "The result is a constant, or comes from a generator with a fixed seed. "
+            "Simulate, and take the draws from `rng`.",
+        )
+
+
+class Check(Protocol):
+    """What the grader needs of a check."""
+
+    def run(self, trial: Trial) -> None:
+        """Raise `Failure` if the answer is wrong."""
+
+    def behaviour(self, trial: Trial) -> Any:
+        """Return what the answer does, for comparison with a known mistake."""
+
+    def distance(self, one: Any, other: Any) -> float:
+        """Compare two behaviours: 0 if identical, at most 1 if chance explains it."""

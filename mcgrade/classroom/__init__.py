@@ -1,0 +1,1 @@
+"""Grade a class, on the instructor's computer or on Gradescope."""

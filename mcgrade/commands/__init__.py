@@ -1,0 +1,1 @@
+"""What each command does. A docstring here is the command's help."""

@@ -1,0 +1,134 @@
+"""The commands that an instructor uses."""
+
+import sys
+import textwrap
+from argparse import Namespace
+
+from mcgrade.classroom import classroom
+from mcgrade.classroom.grades import Grades
+from mcgrade.classroom.gradescope import write_zip
+from mcgrade.commands.options import settings_from
+from mcgrade.gradebooks import download, feedback_archive
+from mcgrade.gradebooks.download import Download, Student
+from mcgrade.gradebooks.gradebook import Gradebook
+from mcgrade.private import validation
+from mcgrade.private.model import write_model
+from mcgrade.submissions.submission import listed
+from mcgrade.workers.settings import Settings, within
+
+_FOR_A_GRADEBOOK = ("column", "out_of", "roster", "comments")
+
+
+def grade(options: Namespace) -> None:
+    """Grade a class, from a learning system's download or a folder for each student."""
+    settings = _with_checks(settings_from(options))
+    given = {key: getattr(options, key) for key in _FOR_A_GRADEBOOK}
+    if not options.gradebook and any(given.values()):
+        raise ValueError("--column, --out-of, --roster and --comments need --gradebook")
+    grades = Grades(options.csv, settings, resume=options.resume)
+    inputs = filter(None, [options.gradebook, options.roster, options.exercises])
+    ignored = [*grades.paths, *inputs]
+    with download.opened(options.submissions, options.course.name, ignored) as found:
+        print(found.describe(), flush=True)
+        classroom.require_an_answer(found, settings)
+        gradebook = options.gradebook and Gradebook(options.gradebook, found, **given)
+        if sys.platform != "linux":
+            print("The memory limit applies on Linux only.", file=sys.stderr)
+        try:
+            classroom.grade_class(found, grades, settings, options.workers)
+        except KeyboardInterrupt:
+            print("To go on from here, run the same command with --resume.")
+            raise
+        finally:
+            if count := len(grades.students):
+                print(f"{count} graded: see {grades.table} and {grades.feedback}")
+    if gone := sorted(grades.students.keys() - {x.name for x in found.students}):
+        print(f"Kept from an earlier download, in {grades.table} only: {listed(gone)}")
+    _hand_back(found, grades, gradebook)
+    if unanswered := " ".join(map(str, grades.unanswered_chapters())):
+        print(
+            f"WARNING: nobody answered chapter {unanswered}, and the marks count those "
+            "points as lost. Name the chapters that you set with --chapters."
+        )
+    for path, kept in grades.set_aside.items():
+        print(f"{path} had been edited, and is kept as {kept}")
+    notes = {
+        name: x["note"] for name, x in sorted(grades.students.items()) if x["note"]
+    }
+    print(
+        f"\nLook at {len(notes)} by hand:"
+        if notes
+        else "\nNobody needs a look by hand."
+    )
+    for name, note in notes.items():
+        print(f"  {name}: {note}")
+
+
+def _hand_back(found: Download, grades: Grades, gradebook: Gradebook | None) -> None:
+    def feedback_of(student: Student) -> str:
+        path = grades.feedback_of(student)
+        return path.read_text("utf-8", errors="replace") if path.exists() else ""
+
+    if packed := feedback_archive.pack(found, feedback_of):
+        path = grades.save_beside("-feedback.zip", packed)
+        print(f"Upload {path} to {found.system}, to hand the feedback back.")
+        if left := [x.name for x in found.students if not x.label.reply]:
+            print(f"  It has none for those who uploaded no file: {', '.join(left)}")
+    if gradebook:
+        ending, entered = f"-import{gradebook.path.suffix}", grades.entered()
+        data, lines = gradebook.fill(
+            grades.points_of,
+            grades.possible,
+            feedback_of,
+            entered,
+            grades.beside(ending),
+        )
+        grades.remember(entered)
+        path = grades.save_beside(ending, data)
+        print(f"Import {path} into {gradebook.layout.system}:", "\n  ".join(lines))
+
+
+def gradescope(options: Namespace) -> None:
+    """Write an autograder zip for Gradescope."""
+    settings = _with_checks(settings_from(options))
+    usual = "after_published" if settings.catalogue.is_private else "visible"
+    visibility = options.visibility or usual
+    write_zip(options.zip, settings, visibility, options.minutes)
+    points = sum(exercise.points for exercise in settings.exercises())
+    print(f"Upload {options.zip}, and set the autograder's points to {points}.")
+    print(f"The visibility of its results is {visibility}.")
+
+
+def new(options: Namespace) -> None:
+    """Write a model exercise into a folder of your own, to start from."""
+    course = options.course
+    path = write_model(
+        course.model_exercise, options.folder, options.chapter, options.name
+    )
+    print(f"Wrote {path}. Edit it, then: {course.name} validate {options.folder}")
+
+
+def validate(options: Namespace) -> None:
+    """Test your own exercises: the solutions pass, and stubs and mutants fail."""
+    within("--seeds", options.seeds, 1)
+    address, levels = options.course.address, []
+    settings = Settings(address, options.chapters, folder=str(options.folder))
+    for exercise in _with_checks(settings).exercises():
+        print(f"{exercise.number} {exercise.name}", flush=True)
+        for level, text in validation.validate(exercise, options.seeds):
+            levels.append(level)
+            print(f"  {level:8} {textwrap.indent(text, ' ' * 13).lstrip()}", flush=True)
+    summary = f"faults: {levels.count('fault')}, warnings: {levels.count('warning')}"
+    if "fault" in levels:
+        raise ValueError(f"{options.folder} is not ready ({summary})")
+    print(f"{options.folder} is ready ({summary})")
+
+
+def _with_checks(settings: Settings) -> Settings:
+    for exercise in settings.exercises():
+        if not exercise.has_checks:
+            raise ValueError(
+                f"{settings.folder} is what students get, and has no checks: name the "
+                "folder that it was made from"
+            )
+    return settings

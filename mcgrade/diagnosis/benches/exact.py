@@ -1,0 +1,118 @@
+"""The bench for functions of supplied inputs, whose results must be equal."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mcgrade.checks import Exact
+from mcgrade.checks.compare import as_numbers, difference
+from mcgrade.checks.exact import with_unrounded_quantile
+from mcgrade.checks.trial import Function
+from mcgrade.diagnosis.benches.bench import Bench, Look, Match
+from mcgrade.diagnosis.case import Case, Subject, attempt
+
+FRESH_CASES = 30
+
+
+def part_of(result: Any, index: int | None) -> Any:
+    """Return one of several results, or with no index the whole."""
+    try:
+        return result if index is None else result[index]
+    except (TypeError, IndexError, KeyError):
+        return None
+
+
+def agree(got: Any, expected: Any, check: Exact) -> bool:
+    """Tell whether two results are equal to the check, and do it quickly if not."""
+    if got is None or expected is None:
+        return got is expected
+    if isinstance(expected, tuple) and isinstance(got, tuple):
+        pairs = zip(got, expected, strict=False)
+        return len(got) == len(expected) and all(agree(*x, check) for x in pairs)
+    if isinstance(got, float) and isinstance(expected, float):
+        near = abs(got - expected) <= check.atol + check.rtol * abs(expected)
+        return near or got == expected or (got != got and expected != expected)
+    return not difference(got, expected, check.rtol, check.atol)
+
+
+def first_wrong_part(case: Case) -> int | None:
+    """Return the index of the first wrong result, if the exercise has several."""
+    got, expected = case.answer.result, case.solution.result
+    if not isinstance(expected, tuple) or not isinstance(case.check, Exact):
+        return None
+    if not isinstance(got, tuple | list) or len(got) != len(expected):
+        return None
+    pairs = enumerate(zip(got, expected, strict=True))
+    return next((i for i, pair in pairs if not agree(*pair, case.check)), None)
+
+
+class ExactBench(Bench):
+    """Compares on the failing call, then on every check's cases and on fresh ones."""
+
+    def __init__(self, case: Case, start: Subject, target: Subject) -> None:
+        super().__init__(case, start, target)
+        self._part = first_wrong_part(case) if self.is_repair else None
+        self._targets = [target.run]
+        if self.is_repair and (x := with_unrounded_quantile(case.exercise.solution)):
+            self._targets.append(x)
+        self._results = functools.cache(self._target_results)
+
+    @functools.cached_property
+    def cases(self) -> list[tuple[Any, Mapping[str, Any]]]:
+        cases = [(self.case.check, self.arguments)]
+        rng = self.case.trial.rng(401)
+        for check in self.case.checks_like_the_failed_one():
+            count = FRESH_CASES if check is self.case.check else check.count
+            self.case.meter.charge(100 * count)
+            fresh = [check.case(rng) for _ in range(count)]
+            cases += [(check, x) for x in (*fresh[:2], *check.edges, *fresh[2:])]
+        return cases
+
+    @functools.cached_property
+    def share_right(self) -> float:
+        results = [attempt(self.start.run, self.case.values(x)) for _, x in self.cases]
+        return float(np.mean([self._fits(x, i, None) for i, x in enumerate(results)]))
+
+    def first_look(self, function: Function) -> Look:
+        return Look.PROMISING if self.reproduces(function) else Look.RULED_OUT
+
+    def reproduces(self, function: Function) -> bool:
+        return self._fits(attempt(function, self.example()), 0, self._part)
+
+    def match(self, function: Function) -> Match | None:
+        whole = True
+        for index, (_, arguments) in enumerate(self.cases):
+            got = attempt(function, self.case.values(arguments))
+            if self._results(index)[0] is None and index:
+                continue
+            if whole and self._fits(got, index, None):
+                continue
+            whole = False
+            if self._part is None or not self._fits(got, index, self._part):
+                return None
+        telling = self.is_repair or self._target_is_telling
+        return Match(exact=telling, partial=not whole)
+
+    @functools.cached_property
+    def _target_is_telling(self) -> bool:
+        """Many mistakes give NaN, or 0, every time: to match that proves little."""
+        seen = set()
+        for index in range(len(self.cases)):
+            result = self._results(index)[0]
+            parts = map(as_numbers, result if isinstance(result, tuple) else [result])
+            seen.add(tuple(np.nansum(x) for x in parts if x is not None))
+        return len(seen) > 1
+
+    def _target_results(self, index: int) -> list[Any]:
+        arguments = self.cases[index][1] if index else self.arguments
+        return [attempt(x, self.case.values(arguments)) for x in self._targets]
+
+    def _fits(self, got: Any, index: int, part: int | None) -> bool:
+        self.case.meter.charge(20)
+        check = self.cases[index][0] if index else self.case.check
+        return got is not None and any(
+            agree(part_of(got, part), part_of(expected, part), check)  # type: ignore[arg-type]
+            for expected in self._results(index)
+        )

@@ -1,0 +1,156 @@
+"""Turn a program, with or without an edit, into a function that runs on the meter."""
+
+import ast
+import copy
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from mcgrade.checks.trial import Function
+from mcgrade.diagnosis import meter as guards
+from mcgrade.diagnosis import syntax
+from mcgrade.diagnosis.meter import Meter
+from mcgrade.diagnosis.program import Program
+
+Changes = Mapping[ast.AST, ast.AST]
+
+_TAKES_A_SIZE = {
+    *("zeros", "ones", "empty", "full", "arange", "linspace", "eye", "identity"),
+    *("random", "standard_normal", "normal", "uniform", "exponential", "rvs", "tile"),
+    *("repeat", "bincount", "permutation", "factorial", "comb", "range", "vander"),
+}
+_NEEDS_FINITE = {"lstsq", "svd", "pinv", "eig", "eigh", "eigvalsh"}
+# Nominal microseconds for each number, where that is far above an addition's.
+_SLOW = {
+    **dict.fromkeys(["exp", "log", "random", "uniform", "cumsum", "where"], 0.005),
+    **dict.fromkeys(["standard_normal", "normal", "rvs", "exponential"], 0.012),
+    **dict.fromkeys(["ndtr", "ndtri", "cdf", "sf", "ppf", "pdf", "permuted"], 0.02),
+    **dict.fromkeys(["noncentral_chisquare", "poisson", "gamma", "binomial"], 0.05),
+}
+_SET_UP = {"Sobol": 700, "Halton": 500, "eigh": 15, "lstsq": 15, "default_rng": 15}
+_OPERATIONS = (ast.Call, ast.BinOp, ast.Compare, ast.Subscript)
+_COMPUTES: dict[Any, str] = {
+    **dict.fromkeys([ast.Assign, ast.AugAssign, ast.Return, ast.Expr], "value"),
+    **dict.fromkeys([ast.If, ast.While], "test"),
+    **dict.fromkeys([ast.ListComp, ast.SetComp, ast.GeneratorExp], "elt"),
+    ast.DictComp: "value",
+    ast.Lambda: "body",
+}
+
+
+class Builder:
+    """Compiles variants of one program. No variant can hang or take much memory."""
+
+    def __init__(self, program: Program, meter: Meter) -> None:
+        self.program, self.meter = program, meter
+        self._overhead = 0.0
+        self._guarded: dict[ast.AST, ast.AST] = {}
+        self._prices: dict[ast.AST, tuple[float, float]] = {}
+        self._hooked: dict[ast.AST, Function] = {}
+        self._hook: Callable[[Any], Any] = lambda value: value
+        self._price_of_compiling = 60 + 2.8 * len(program.parent)
+
+    def calibrate(self, run: Callable[[Function], Any]) -> None:
+        """Price in the library calls of one run, which for SciPy are most of it."""
+        function, calls = self.build(), 0
+
+        def count(frame: Any, event: str, arg: Any) -> None:
+            nonlocal calls
+            calls += event == "call"
+
+        run(function)  # so that imports and caches are not counted
+        before, profiler = self.meter.statements, sys.getprofile()
+        sys.setprofile(count)
+        try:
+            run(function)
+        finally:
+            sys.setprofile(profiler)
+        statements = max(self.meter.statements - before, 1)
+        self._overhead = 1.3 * max(calls - statements, 0) / statements
+        self._guarded.clear()
+
+    def build(self, changes: Changes | None = None, **names: Any) -> Function:
+        """Return the function, with some nodes replaced and some names added."""
+        self.meter.charge(self._price_of_compiling)
+        changes = changes or {}
+        above = {x for node in changes for x in self.program.ancestors(node)}
+        tree = self._guard(self.program.tree, changes, above)
+        namespace = {"np": np, "special": special, "__name__": "edited"}
+        for name, value in self.program.namespace.items():
+            mutable = isinstance(value, list | dict | set | np.ndarray)
+            namespace[name] = copy.copy(value) if mutable else value
+        namespace |= {"_after": self.meter.after, "_guards": guards, **names}
+        try:
+            exec(compile(tree, "<edited>", "exec", dont_inherit=True), namespace)
+        except Exception:
+            return self.meter.bound(_does_not_compile)
+        return self.meter.bound(namespace[self.program.main.name])
+
+    def altered(self, node: ast.expr, hook: Callable[[Any], Any]) -> Function:
+        """Return the function with `hook` applied to each value of `node`.
+
+        This compiles once for each node, and holds until the next call.
+        """
+        if node not in self._hooked:
+            self._hooked[node] = self.build(
+                {node: syntax.call("_hook", node)}, _hook=lambda x: self._hook(x)
+            )
+        self._hook = hook
+        return self._hooked[node]
+
+    def _guard(self, node: Any, changes: Changes, above: set[ast.AST]) -> Any:
+        if isinstance(node, list):
+            return [self._guard(item, changes, above) for item in node]
+        if not isinstance(node, ast.AST) or not node._fields:
+            return node
+        if node in changes:
+            others = {old: new for old, new in changes.items() if old is not node}
+            return self._guard(changes[node], others, above)
+        lasting = node not in above and node in self.program.parent
+        if lasting and node in self._guarded:
+            return self._guarded[node]
+        fields = {k: self._guard(x, changes, above) for k, x in ast.iter_fields(node)}
+        guarded = self._with_guards(node, syntax.changed(node, **fields))
+        if lasting:
+            self._guarded[node] = guarded
+        return guarded
+
+    def _with_guards(self, plain: ast.AST, node: Any) -> ast.AST:
+        if (field := _COMPUTES.get(type(node))) and getattr(node, field):
+            fixed, each = self._price(plain, field)
+            prices = syntax.number(fixed + self._overhead), syntax.number(each)
+            setattr(node, field, syntax.call("_after", getattr(node, field), *prices))
+        elif isinstance(node, ast.BinOp) and syntax.literal(node.right) is None:
+            guard = {ast.Pow: "power", ast.LShift: "shift"}.get(type(node.op))
+            if guard:
+                return syntax.call(f"_guards.{guard}", node.left, node.right)
+        elif syntax.called(node) == "polyfit":
+            node.func, node.args = syntax.parsed("_guards.fit"), [node.func, *node.args]
+        elif (function := syntax.called(node)) in _TAKES_A_SIZE | _NEEDS_FINITE:
+            guard = "_guards.modest" if function in _TAKES_A_SIZE else "_guards.finite"
+            node.args = [
+                x if isinstance(x, ast.Starred) else syntax.call(guard, x)
+                for x in node.args
+            ]
+            node.keywords = [
+                syntax.changed(x, value=syntax.call(guard, x.value))
+                for x in node.keywords
+            ]
+        return node
+
+    def _price(self, node: ast.AST, field: str) -> tuple[float, float]:
+        """Return what a statement costs, and what it costs for each number."""
+        if node not in self._prices:
+            parts = ast.walk(getattr(node, field))
+            operations = [x for x in parts if isinstance(x, _OPERATIONS)]
+            each = sum(_SLOW.get(syntax.called(x), 0.002) for x in operations)
+            fixed = sum(_SET_UP.get(syntax.called(x), 0.2) for x in operations)
+            self._prices[node] = fixed + 0.8, each + 0.001
+        return self._prices[node]
+
+
+def _does_not_compile(*arguments: Any) -> None:
+    raise SyntaxError("the edit does not make a program")

@@ -1,0 +1,107 @@
+"""Record the value of every expression of a program, on one call."""
+
+import ast
+import collections
+import copy
+import functools
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from mcgrade.checks.trial import Function
+from mcgrade.diagnosis import syntax
+from mcgrade.diagnosis.builder import Builder
+
+MOST_KEPT = 64
+
+
+class Trace:
+    """The first values that each expression took, in the order of running."""
+
+    def __init__(
+        self, builder: Builder, run: Callable[[Function], Any], arguments: list[Any]
+    ) -> None:
+        self.program = program = builder.program
+        self.values: dict[ast.AST, list[Any]] = {}
+        nodes = program.expressions
+
+        def note(index: int, value: Any) -> Any:
+            builder.meter.spent += 0.4
+            values = self.values.setdefault(nodes[index], [])
+            if len(values) < MOST_KEPT:
+                mutable = isinstance(value, np.ndarray | list)
+                values.append(copy.copy(value) if mutable else value)
+            return value
+
+        changes = {
+            node: syntax.call("_note", syntax.number(index), node)
+            for index, node in enumerate(nodes)
+        }
+        builder.meter.charge(40 * len(nodes))
+        run(builder.build(changes, _note=note))  # type: ignore[arg-type]
+        self.variables: dict[str, list[Any]] = {}
+        for name, value in zip(program.parameters, arguments, strict=False):
+            self.variables[name] = [value]
+        self._note_variables()
+        self.signature = functools.cache(self._signature)
+
+    def first(self, node: ast.AST) -> Any:
+        """Return the first value of `node`, or None if it never ran."""
+        return self.values.get(node, [None])[0]
+
+    def is_steady(self, name: str) -> bool:
+        """Tell whether a variable has one value throughout the call."""
+        return len(set(map(fingerprint, self.variables[name]))) == 1
+
+    @functools.cached_property
+    def fingerprints(self) -> set[Hashable]:
+        """Those of all the numbers and arrays that the program computed."""
+        return {x for node in self.values for x in self.signature(node)} - {None}
+
+    def agrees_with(self, other: "Trace", node: ast.AST) -> bool:
+        """Tell whether the other program also computes every value of `node`."""
+        return node in self.values and other.fingerprints >= set(self.signature(node))
+
+    def _signature(self, node: ast.AST) -> tuple[Hashable, ...]:
+        return tuple(map(fingerprint, self.values.get(node, [])[:6]))
+
+    def _note_variables(self) -> None:
+        seen: dict[str, list[Any]] = collections.defaultdict(list)
+        for node, values in self.values.items():
+            parent = self.program.parent[node]
+            if isinstance(node, ast.Name):
+                seen[node.id] += values[:3] + values[-1:]
+            if isinstance(parent, ast.Assign) and parent.value is node:
+                for target in parent.targets:
+                    if isinstance(target, ast.Name):
+                        seen[target.id] += values[:3] + values[-1:]
+        for name, values in seen.items():
+            if name in self.program.sources:
+                self.variables[name] = self.variables.get(name, []) + values
+
+
+def numbers(value: Any) -> np.ndarray | None:
+    """Return a number, or an array or list of them, as an array. Otherwise None."""
+    if not isinstance(value, int | float | np.ndarray | np.generic | list):
+        return None
+    try:
+        array = np.asarray(value)
+    except (ValueError, OverflowError):
+        return None
+    return array if array.dtype.kind in "biuf" else None
+
+
+def fingerprint(value: Any) -> Hashable:
+    """Return a key that values share if they are equal but for rounding."""
+    array = numbers(value)
+    if array is None:
+        return None
+    flat = array.ravel()
+    weighted = flat @ _weights(flat.size) if flat.size != 1 else float(flat[0])
+    return flat.size, f"{weighted:.8g}"
+
+
+@functools.lru_cache(maxsize=32)
+def _weights(size: int) -> np.ndarray:
+    return 2 + np.sin(np.arange(size))

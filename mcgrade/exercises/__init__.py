@@ -1,0 +1,1 @@
+"""An exercise, from its file to the text that a student reads."""

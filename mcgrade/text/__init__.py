@@ -1,0 +1,1 @@
+"""Plain text: read from files of Python, or written for a terminal."""

@@ -1,1 +1,0 @@
-"""What each `mcnotes` command does. A docstring here is the command's help."""

@@ -1,0 +1,58 @@
+"""Open a student's folder in JupyterLab."""
+
+import os
+import sys
+import sysconfig
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def require_jupyterlab() -> None:
+    """Say what to install, if JupyterLab is missing."""
+    if not find_spec("jupyterlab"):
+        raise ValueError(
+            "JupyterLab comes with the 'lab' extra: install mcnotes again, from the "
+            'same place, as "mcnotes[lab]" (in a clone: pip install ".[lab]")'
+        )
+
+
+def open_lab(folder: Path, jupyter_options: Sequence[str]) -> None:
+    """Serve the folder, opening at its README, until JupyterLab is shut down."""
+    from jupyterlab.labapp import LabApp
+    from traitlets.config import Config
+
+    os.chdir(folder)
+    os.environ.update(
+        PATH=os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),
+        JUPYTER_PREFER_ENV_PATH="1",  # this Python's kernel, before the user's others
+        MCNOTES_FOLDER=os.getcwd(),
+    )
+    config = Config()
+    config.ServerApp.root_dir = os.getcwd()
+    config.ServerApp.terminado_settings = {"shell_command": _shell()}
+    config.LabApp.default_url = "/lab/tree/README.md"
+    config.LabApp.app_settings_dir = str(Path(__file__).with_name("lab_settings"))
+    config.FileContentsManager.pre_save_hook = _save_without_sliders
+    LabApp.launch_instance(list(jupyter_options), config=config)
+
+
+def _shell() -> list[str]:
+    """Return a shell that reads no start-up file, as any could change PATH or `cd`."""
+    if sys.platform == "win32":
+        go = "Set-Location -LiteralPath $env:MCNOTES_FOLDER"
+        return ["powershell", "-NoLogo", "-NoProfile", "-NoExit", "-Command", go]
+    settings = r"BASH_SILENCE_DEPRECATION_WARNING=1 PS1='\W $ '"
+    return ["sh", "-c", f'cd "$MCNOTES_FOLDER" && exec env {settings} bash --norc']
+
+
+def _save_without_sliders(model: dict[str, Any], **_: Any) -> None:
+    """Sliders end with their kernel, and a saved one would reopen as an error."""
+    if model["type"] == "notebook":
+        for cell in model["content"]["cells"]:
+            for output in cell.get("outputs", []):
+                if _WIDGET in output.get("data", {}):
+                    output["data"] = {"text/plain": "Run the notebook to get sliders."}

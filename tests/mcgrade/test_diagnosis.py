@@ -1,0 +1,198 @@
+"""Causes found by experiment, on an instructor's exercises that list no mistake."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from IPython.core.interactiveshell import InteractiveShell
+
+from mcgrade.diagnosis import causes
+from mcgrade.exercises.catalogue import Catalogue
+from mcgrade.grader import grade
+from mcnotes.course.definition import COURSE
+
+OWN = Catalogue(replace(COURSE, exercises=Path(__file__).with_name("own_exercises")))
+PATHS, PUT, WAITS = (OWN.find(x) for x in ("grown", "plain_put", "waits"))
+
+# Each is right as it stands, and is laid out unlike the worked solution.
+ANSWERS = {
+    PATHS: """\
+import numpy as np
+def grown(draws, dates, s0, r, q, sigma):
+    out, level, before = np.empty(draws.shape), np.full(len(draws), s0), 0.0
+    for j in range(len(dates)):
+        h = dates[j] - before
+        trend = (r - q - 0.5 * sigma**2) * h
+        level = level * np.exp(trend + sigma * np.sqrt(h) * draws[:, j])
+        out[:, j], before = level, dates[j]
+    return out
+""",
+    PUT: """\
+import numpy as np
+from scipy.special import ndtri
+def plain_put(spot, strike, rate, vol, maturity, n, rng):
+    noise = vol * maturity**0.5 * ndtri(rng.random(n))
+    final = spot * np.exp((rate - vol**2 / 2) * maturity + noise)
+    pays = np.maximum(strike - final, 0)
+    today = np.exp(-rate * maturity)
+    return today * pays.mean(), today * pays.std(ddof=1) / np.sqrt(n)
+""",
+    WAITS: """\
+import numpy as np
+def waits(hazard, n, rng):
+    u = rng.random(n)
+    return -np.log(1 - u) / hazard
+""",
+}
+
+
+def mistaken(exercise, old, new):
+    assert ANSWERS[exercise].count(old) == 1
+    return ANSWERS[exercise].replace(old, new)
+
+
+def graded(exercise, code, **options):
+    return grade(exercise, exercise.source.define(code), **options)
+
+
+def without_source(exercise, code):
+    names = {}
+    exec(code, names)
+    return grade(exercise, names[exercise.name])
+
+
+@pytest.mark.parametrize("exercise", ANSWERS)
+def test_the_answers_are_right_before_a_mistake_is_made(exercise):
+    assert graded(exercise, ANSWERS[exercise]).passed
+
+
+@pytest.mark.parametrize(
+    ("exercise", "old", "new", "line", "words"),
+    [
+        (PATHS, " - q", "", 6, "leaves out the dividend yield"),
+        (PATHS, " - 0.5 * sigma**2", "", 6, "r − σ²/2"),
+        (PATHS, "- 0.5", "+ 0.5", 6, "sign is wrong"),
+        (PATHS, "np.sqrt(h)", "h", 7, "goes with √Δt"),
+        (PATHS, "sigma**2", "sigma", 6, "its square belongs"),
+        (PATHS, "draws[:, j]", "draws[:, j - 1]", 7, "off by one"),
+        (PATHS, "draws[:, j]", "draws[j]", 7, "axis|rows and columns"),
+        (PUT, "today * pays.std", "pays.std", 8, "scales its standard error too"),
+        (PUT, "pays.std", "pays.var", 8, "mixes up the variance"),
+        (PUT, "strike - final", "final - strike", 6, "sign"),
+        (PUT, "maturity**0.5", "maturity", 4, "goes with √Δt"),
+        (PUT, "exp(-rate * maturity)", "exp(-rate)", 7, "time|maturity"),
+        (WAITS, "/ hazard", "* hazard", 4, "wrong way up"),
+    ],
+)
+def test_a_slip_is_found_and_explained(exercise, old, new, line, words):
+    result = graded(exercise, mistaken(exercise, old, new))
+    assert result.sure
+    assert f"line {line}" in result.feedback
+    assert re.search(words, result.causes[0])
+    right_line = ANSWERS[exercise].splitlines()[line - 1].strip()
+    assert right_line not in result.feedback
+
+
+def test_a_function_typed_in_a_cell():
+    shell = InteractiveShell()
+    shell.run_cell("import numpy as np\ndef root(h):\n    return h\n")
+    shell.run_cell(mistaken(PATHS, "np.sqrt(h)", "root(h)"))
+    feedback = grade(PATHS, shell.user_ns["grown"]).feedback
+    assert "Likely cause: Look at line" in feedback
+    assert "square root belongs" in feedback
+
+
+def test_with_no_source_the_solution_is_made_to_imitate_the_answer():
+    result = without_source(PATHS, mistaken(PATHS, " - q", ""))
+    assert "leaves out the dividend yield" in result.causes[0]
+
+
+def test_a_private_solution_is_never_made_to_imitate_an_answer():
+    private = Catalogue(COURSE, OWN.folder).find("grown")
+    result = without_source(private, mistaken(PATHS, " - q", ""))
+    assert "right when `div` is 0" in result.causes[0]
+
+
+def test_two_mistakes_about_the_rate_are_narrowed_down_by_a_probe():
+    code = mistaken(PATHS, "r - q", "np.sin(7 * r) * np.cos(r) - q")
+    assert "right when `rate` is 0" in without_source(PATHS, code).causes[0]
+
+
+@pytest.mark.parametrize(
+    ("ending", "words"),
+    [
+        ("value * np.exp(rate * maturity), error", r"multiplied by exp\(rT\)"),
+        ("value, error * n**0.5", "multiplied by √n"),
+        ("value, error * 1.96", "multiplied by (1.96|2):"),
+        ("value, error / 2**0.5", "divided by √2"),
+        ("1 / value, error / value**2", "reciprocal"),
+    ],
+)
+def test_ratios(ending, words):
+    code = (
+        mistaken(PUT, "return today", "value, error = today") + f"    return {ending}"
+    )
+    cause = without_source(PUT, code).causes[0]
+    assert re.search(words, cause)
+
+
+def test_a_repair_that_fits_the_checks_own_inputs_by_accident_is_not_named():
+    # The check's maturity is 4, so there a factor of 2 does for its root.
+    result = graded(PUT, mistaken(PUT, "vol * maturity**0.5", "vol"))
+    assert "factor of 2" not in result.feedback
+    assert "line 4" in result.feedback
+
+
+def test_no_cause_is_invented():
+    result = graded(WAITS, mistaken(WAITS, "-np.log(1 - u)", "np.tan(u) ** 3"))
+    assert result.status == "wrong"
+
+    assert not re.search("sign|factor|off by", " ".join(result.causes))
+
+
+def test_the_smallest_input_is_shown_with_its_own_expected_value():
+    message = graded(PATHS, mistaken(PATHS, " - q", "")).message
+    call, _, verdict = message.partition(":\n")[2].partition("\nExpected")
+    expected = eval(call.strip(), {"np": np, "grown": PATHS.solution})
+    assert len(expected) <= 5  # of the check's 40 rows
+    assert f"to be {expected[0, 0]:.10g}," in verdict
+
+
+def test_a_diagnosis_repeats_and_changes_no_verdict(monkeypatch):
+    code = mistaken(PUT, "np.maximum(strike - final, 0)", "np.tanh(strike / final)")
+    first = graded(PUT, code)
+    assert first == graded(PUT, code)
+    monkeypatch.setattr(causes, "WORK", 150_000)
+    assert first.status == graded(PUT, code).status == "wrong"
+    assert first.message == graded(PUT, code, diagnose=False).message
+
+
+def test_edits_that_would_hang_or_fill_the_memory_are_stopped():
+    code = """\
+import numpy as np
+def waits(hazard, n, rng):
+    out, size = [], 10**3
+    while len(out) < n:
+        try:
+            out.extend(np.tan(rng.random(size)) / hazard)
+        except Exception:
+            pass
+    return np.array(out[:n])
+"""
+    assert graded(WAITS, code).status == "wrong"
+
+
+def test_code_that_writes_files_is_never_edited(tmp_path):
+    kept = tmp_path / "kept.txt"
+    kept.write_text("mine")
+    trap = f"    if n < 0:\n        open({str(kept)!r}, 'w').close()\n"
+    trap += "    u = rng.random(n) ** 3"
+    assert not graded(WAITS, mistaken(WAITS, "    u = rng.random(n)", trap)).passed
+    assert kept.read_text() == "mine"
+
+
+def test_a_folder_with_no_exercises_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="has no exercises"):
+        Catalogue(COURSE, tmp_path).chapters()
