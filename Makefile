@@ -3,7 +3,9 @@ PYTHON ?= python3
 SOLUTIONS ?= 1
 
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check
 INSTALLED := .venv/.installed
+FOR_A_STUDENT := .venv/.installed-lab
 NOTEBOOKS := $(sort $(wildcard book/*.ipynb book/chapters/*.ipynb))
 # The test workers already fill the cores.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
@@ -18,12 +20,19 @@ help:
 	@echo "make bench   time mcnotes beside other libraries"
 	@echo "SOLUTIONS=0 leaves the solutions out of the book and the PDF."
 
-$(INSTALLED): requirements.txt pyproject.toml
-	@test -x $(BIN)/pip || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
 		echo "mcnotes needs Python 3.11 or newer, and $(PYTHON) is older or missing."; \
 		echo "Name another, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --disable-pip-version-check -r requirements.txt
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): requirements.txt pyproject.toml | $(BIN)/pip
+	$(INSTALL) -r requirements.txt
+	@touch $@
+
+# No pins: pip takes the newest of each package that has a wheel for this computer.
+$(FOR_A_STUDENT): pyproject.toml | $(BIN)/pip
+	$(INSTALL) --only-binary :all: -e ".[lab]"
 	@touch $@
 
 # From nothing each time, so that no page or PDF with solutions outlives SOLUTIONS=0.
@@ -37,10 +46,8 @@ pdf: $(INSTALLED)
 	$(MAKE) book
 	$(BIN)/python book/_ext/print_pdf.py _build/html _build/mcnotes.pdf
 
-# With .venv first on the path, JupyterLab's terminal finds pytest and mcnotes.
-lab: $(INSTALLED)
-	$(BIN)/mcnotes start my-course
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter-lab my-course
+lab: $(FOR_A_STUDENT)
+	$(BIN)/mcnotes lab my-course -- $(JUPYTER_OPTIONS)
 
 test: $(INSTALLED)
 	$(BIN)/ruff check

@@ -72,7 +72,10 @@ class Sheet:
 
 
 def _separator_of(text: str) -> str:
-    """Return the separator that gives the first rows the most cells in common."""
+    """Return the separator that gives the first rows the most cells in common.
+
+    `csv.Sniffer` fails on an export with blank rows, or with a title above it.
+    """
 
     def agreement(separator: str) -> int:
         widths = Counter(map(len, _split(text[:50_000], separator)[0][:20]))

@@ -1,19 +1,25 @@
 """Turn a file's bytes into Python, whichever editor or notebook saved them."""
 
 import ast
-import codecs
 import html
+import math
 import re
 import textwrap
 import warnings
 
+from charset_normalizer import from_bytes
+
 UNREADABLE = (SyntaxError, ValueError, RecursionError, MemoryError)
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",  # first, as it begins like UTF-16's
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
+# Latin-1 reads any bytes, and so stands for the other old encodings.
+_ENCODINGS = [
+    "utf_8",
+    "utf_16_le",
+    "utf_16_be",
+    "utf_32_le",
+    "utf_32_be",
+    "cp1252",
+    "latin_1",
+]
 # Code that is pasted from a web page or a PDF brings these with it.
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
@@ -25,26 +31,14 @@ _MOST_MAGICS = 100
 
 def encoding_of(data: bytes) -> str:
     """Name the encoding that an editor used: a Unicode one, or Windows' Western."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    start = data[:400]
-    for offset, encoding in enumerate(["utf-16-be", "utf-16-le"]):
-        if (
-            start[offset::2].count(0) > len(start) / 3
-            and 0 not in start[1 - offset :: 2]
-        ):
-            return encoding
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    # The library ranks by likeness to prose, which valid UTF-8 code may lack.
+    return min(matches, key=lambda x: x.encoding != "utf_8" or b"\0" in data).encoding
 
 
 def decode(data: bytes) -> str:
     """Return the text, without a byte-order mark."""
-    return data.decode(encoding_of(data), errors="replace").removeprefix("\ufeff")
+    return data.decode(encoding_of(data)).removeprefix("\ufeff")
 
 
 def parse(text: str, file: str = "<answer>") -> ast.Module:

@@ -38,22 +38,29 @@ def publish(fig: Figure, caption: str, alt: str, **for_the_book: Any) -> None:
     """Display a figure, with what the book's build needs in the output's metadata."""
     from IPython.display import display
 
+    data, about = as_output(fig, caption, alt)
+    display(data, metadata={"figure": about | for_the_book}, raw=True)
+
+
+def as_output(
+    fig: Figure, caption: str, alt: str, dpi: int = 200
+) -> tuple[dict[str, str], dict[str, Any]]:
+    """Close a figure, and return a cell's output that shows it, and a description."""
+    buffer = io.BytesIO()
+    plt.close(checked_figure(fig))
+    fig.savefig(buffer, format="png", dpi=dpi)
+    encoded = base64.b64encode(buffer.getvalue()).decode()
+    width = round(fig.get_figwidth() * SCREEN_PIXELS_PER_INCH)
     name, caption = split_caption(caption)
-    png, width = render(fig, dpi=200)
-    encoded = base64.b64encode(png).decode()
     # A bare dollar sign would start a formula in the middle of the tag.
     attribute = html.escape(alt).replace("$", "&#36;")
     tag = f'<img src="data:image/png;base64,{encoded}" width={width} alt="{attribute}">'
-    about = {"caption": caption, "alt": alt, "width": width, **for_the_book}
-    display(
-        {
-            "text/markdown": f"{tag}\n\n**{name}** {caption}",
-            "image/png": encoded,
-            "text/plain": f"{name} {caption}",
-        },
-        metadata={"figure": about},
-        raw=True,
-    )
+    data = {
+        "text/markdown": f"{tag}\n\n**{name}** {caption}",
+        "image/png": encoded,
+        "text/plain": f"{name} {caption}",
+    }
+    return data, {"caption": caption, "alt": alt, "width": width}
 
 
 def split_caption(caption: str) -> tuple[str, str]:
@@ -85,17 +92,6 @@ def print_warnings() -> Iterator[list[warnings.WarningMessage]]:
         finally:
             for message in dict.fromkeys(str(each.message) for each in caught):
                 print(textwrap.fill(f"Warning: {message}", 76, subsequent_indent="  "))
-
-
-def render(fig: Figure, dpi: int) -> tuple[bytes, int]:
-    """Close a figure, and return it as a PNG with its width on screen in pixels."""
-    checked_figure(fig)
-    buffer = io.BytesIO()
-    try:
-        fig.savefig(buffer, format="png", dpi=dpi)
-    finally:
-        plt.close(fig)
-    return buffer.getvalue(), round(fig.get_figwidth() * SCREEN_PIXELS_PER_INCH)
 
 
 def checked_figure(fig: object) -> Figure:

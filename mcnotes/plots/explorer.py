@@ -9,14 +9,11 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from mcnotes.core import checks
-from mcnotes.plots.display import (
-    checked_figure,
-    one_line,
-    publish,
-    render,
-    split_caption,
-)
+from mcnotes.plots.display import as_output, checked_figure, one_line, publish
 from mcnotes.plots.frames import Control, draw_frames, label, stops
+
+# Lower than a still figure's, so that a slider answers sooner
+_DPI = 130
 
 
 def explore(
@@ -55,10 +52,7 @@ def explore(
         note = f"*Drawn at {settings}. Install ipywidgets to get sliders here.*"
         publish(draw(**values), f"{caption} {note}", alt)
     else:
-        from IPython.display import Markdown, display
-
-        text = "**{}** {}".format(*split_caption(caption))
-        display(_panel(draw, controls, values, alt), Markdown(text))
+        _show_with_sliders(draw, caption, alt, controls, values)
 
 
 def _publish_frames(
@@ -130,35 +124,35 @@ def _widget(name: str, control: Control, value: Any) -> Any:
     )
 
 
-def _panel(
+def _show_with_sliders(
     draw: Callable[..., Figure],
+    caption: str,
+    alt: str,
     controls: Mapping[str, Control],
     values: Mapping[str, Any],
-    alt: str,
-) -> Any:
+) -> None:
+    """The figure is an ordinary output, since a saved notebook keeps no widget."""
     import ipywidgets
+    from IPython.display import DisplayHandle, display
 
     inputs = {name: _widget(name, controls[name], values[name]) for name in controls}
-    # Swapping the bytes of one image leaves the old picture up until the new is ready.
-    image = ipywidgets.Image(format="png", layout={"max_width": "100%"})
-    # The image widget takes no alt text, so a screen reader finds it just above.
-    description = f'<span role="img" aria-label="{html.escape(alt)}"></span>'
-    status = ipywidgets.HTML(description)
+    status, figure = ipywidgets.HTML(), DisplayHandle()
 
-    def redraw() -> None:
+    def drawn() -> dict[str, str]:
         fig = draw(**{name: widget.value for name, widget in inputs.items()})
-        image.value, image.width = render(fig, dpi=130)
+        return as_output(fig, caption, alt, _DPI)[0]
 
     def on_change(_: Any) -> None:
         # Jupyter hides an exception in a callback, and the slider would seem dead.
         try:
-            redraw()
+            figure.update(drawn(), raw=True)
         except Exception as error:
             status.value = f"<b>{type(error).__name__}:</b> {html.escape(str(error))}"
         else:
-            status.value = description
+            status.value = ""
 
-    redraw()  # Outside the callback, so that an exception fails the cell.
+    first = drawn()  # Outside the callback, so that an exception fails the cell.
     for widget in inputs.values():
         widget.observe(on_change, names="value")
-    return ipywidgets.VBox([*inputs.values(), status, image])
+    display(ipywidgets.VBox([*inputs.values(), status]))
+    figure.display(first, raw=True)

@@ -36,13 +36,12 @@ def test_each_control_redraws_with_the_current_values(displayed):
         "k": ["a", "b"],
     }
     plots.explore(draw, "A line.", alt="A line", start={"m": 16}, **controls)
-    slope, n, m, k, _, image = displayed[0][0].children
-    first = image.value
+    slope, n, m, k, _ = displayed[0][0].children
     slope.value, n.value, m.value, k.value = 2, 5, 4, "b"
     assert calls[0] == {"slope": 1, "n": 3, "m": 16, "k": "a"}
     assert calls[-1] == {"slope": 2, "n": 5, "m": 4, "k": "b"}
     assert isinstance(calls[-1]["n"], int)
-    assert image.value != first
+    assert displayed[-1][0]["image/png"] != displayed[1][0]["image/png"]
     assert not slope.continuous_update
     assert not plt.get_fignums()
 
@@ -54,11 +53,11 @@ def test_an_error_at_the_start_fails_the_cell(displayed):
 
 def test_a_later_error_is_shown_until_the_slider_moves_on(displayed):
     plots.explore(line, "A line.", alt="A line", slope=(-1, 1, 1, 1))
-    slope, status, _ = displayed[0][0].children
+    slope, status = displayed[0][0].children
     slope.value = -1
     assert "slope &lt; 0" in status.value
     slope.value = 0
-    assert status.value == '<span role="img" aria-label="A line"></span>'
+    assert status.value == ""
 
 
 def test_without_ipywidgets_the_figure_names_its_values(displayed, monkeypatch):

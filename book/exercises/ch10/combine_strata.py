@@ -42,7 +42,7 @@ def combine_strata(
 
 
 def shuffled_run(rng: np.random.Generator) -> dict[str, Any]:
-    labels = rng.permutation(np.repeat([0, 1, 2], rng.integers(2, 6, 3)))
+    labels = rng.permutation(np.repeat([0, 1, 2], rng.integers(2, 6, 3).tolist()))
     y = rng.normal(3.0 * labels, 1)
     return {"y": y, "labels": labels, "probabilities": rng.dirichlet([4, 3, 2])}
 
