@@ -40,10 +40,9 @@ from mcnotes.pricing.mlmc import mlmc
 from mcnotes.pricing.price import price
 from mcnotes.running.controls import Control
 from mcnotes.running.integrate import integrate
-from mcnotes.running.samplers.antithetic import Antithetic
-from mcnotes.running.samplers.latin_hypercube import LatinHypercube
 from mcnotes.running.samplers.quasi_random import Halton, Sobol
-from mcnotes.running.samplers.stratified import Stratified
+from mcnotes.running.samplers.sampler import Antithetic
+from mcnotes.running.samplers.stratified import LatinHypercube, Stratified
 from mcnotes.running.tail_risk import tail_risk
 from mcnotes.timeseries import fit_garch, read_prices
 

@@ -25,9 +25,9 @@ from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
 from mcnotes.running.runner import run_plan
-from mcnotes.running.samplers.antithetic import Antithetic
-from mcnotes.running.samplers.latin_hypercube import LatinHypercube
 from mcnotes.running.samplers.quasi_random import Halton, Sobol
+from mcnotes.running.samplers.sampler import Antithetic
+from mcnotes.running.samplers.stratified import LatinHypercube
 
 _SMALLEST_N = 256
 _HEADINGS = ("method", "estimate ± error", "variance ratio", "seconds", "efficiency")

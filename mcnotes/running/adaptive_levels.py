@@ -9,31 +9,31 @@ from functools import reduce
 from operator import add
 
 import numpy as np
+from scipy.special import ndtri
 
 from mcnotes.core.integrand import Integrand
 from mcnotes.core.sample import Sample
 from mcnotes.core.types import Array
 from mcnotes.methods.multilevel import Level, MultilevelEstimate, best_sizes
 from mcnotes.running.engine import Engine
-from mcnotes.running.level_statistics import (
-    Z95,
-    cautious_variances,
-    remaining_bias,
-    with_unforeseen_bias,
-)
+from mcnotes.running.runner import DOUBTFUL_GROWTH, MARGIN, MOST_GROWTH
 from mcnotes.running.samplers.sampler import Crude, Run
-from mcnotes.running.warning_signs import doubts
+from mcnotes.running.warning_signs import ENOUGH, rests_on
 
-FIRST_LEVELS = 4
-FIRST_SAMPLES = 1024
-_NEW_LEVEL_SAMPLES = 256
+FIRST_LEVELS, FIRST_SAMPLES, _NEW_LEVEL_SAMPLES = 4, 1024, 256
+_Z95 = float(ndtri(0.975))
 # The last level is checked on this many paths, or on this share of the run's cost.
 _CHECK_SAMPLES, _CHECK_SHARE = 256, 0.1
-_CHECK_FINER = 4
+# They have so many times its steps, and should have at most so many times its variance.
+_CHECK_FINER, _CHECK_VARIANCE = 4, 4
 # If this many paths all pay the same, more are unlikely to help.
 _ENOUGH_ALIKE = 2**20
-#: A level is added once the bias clearly takes up more of the tolerance than this.
+# A level is added once the bias clearly takes up more of the tolerance than this.
 _BIAS_SHARE = 1 / 3
+# Until then, each round cuts the sampling error to this share of itself, or less.
+_NOISE_CUT = 0.8
+# A fitted weak order below this is usually a mixture of 1 and ½, which the ½ outlasts.
+_NEARLY_FIRST_ORDER = 0.8
 
 
 def sample_cost(steps: Sequence[int]) -> Array:
@@ -56,48 +56,44 @@ def multilevel(
     steps of every level that may be used. Before it stops, the run checks its last
     level against one of at least `check_steps`. Doubts are recorded, and not raised.
     """
-    costs = sample_cost(steps)
+    costs, n, limit = sample_cost(steps), np.full(FIRST_LEVELS, FIRST_SAMPLES), ""
     runs: list[Run] = []
-    n = np.full(FIRST_LEVELS, FIRST_SAMPLES)
     with closing(engine.progress):
-        while True:
+        while not limit:
             for level in range(len(runs), len(n)):
-                difference = integrand(level, level - 1)
-                runs.append(Crude().start(difference, engine, int(n[level])))
+                runs.append(Crude().start(integrand(level, level - 1), engine, 0))
             samples = [run.grow(int(k))[0] for run, k in zip(runs, n, strict=True)]
             estimate, doubtful = _combine(samples, steps, random)
-            variances = cautious_variances(estimate.levels)
-            noise = Z95 * math.sqrt(np.sum(variances / n))
+            variances = _cautious_variances(estimate.levels)
+            noise = _Z95 * math.sqrt(np.sum(variances / n))
             # A bias that is lost in the noise is no reason yet for another level.
-            sure_bias = remaining_bias(estimate.levels, at_least=True)
+            sure_bias = _remaining_bias(estimate.levels, at_least=True)
             too_coarse = sure_bias > max(_BIAS_SHARE * tol, noise / 2)
             if not too_coarse and not doubtful and noise + estimate.bias <= tol:
                 far = _far_level(steps, len(n) - 1, check_steps, max_cost)
                 if far >= len(n):
-                    paths = _CHECK_SHARE * estimate.cost / steps[far]
-                    paths = max(int(paths), _CHECK_SAMPLES)
-                    check = Crude().start(integrand(far, len(n) - 1), engine, paths)
-                    estimate = with_unforeseen_bias(estimate, check.grow(paths)[0])
-                too_coarse = noise + estimate.bias > tol
-                if not too_coarse:
-                    return _finished(estimate, engine)
+                    paths = int(_CHECK_SHARE * estimate.cost / steps[far])
+                    check = Crude().start(integrand(far, len(n) - 1), engine, 0)
+                    [finer] = check.grow(max(paths, _CHECK_SAMPLES))
+                    estimate = _checked(estimate, finer, variances[-1])
+                if not (too_coarse := noise + estimate.bias > tol):
+                    break
 
             if doubtful and estimate.stderr == 0 and n[0] >= _ENOUGH_ALIKE:
                 limit = f"in {estimate.n:,} paths. For a rare event, use auto_price."
-                return _finished(estimate, engine, tol, limit, doubtful)
-            if not too_coarse:
-                least = min((1 - _BIAS_SHARE) * tol, 0.8 * noise)
-                room = max(tol - estimate.bias, least)
-                best = best_sizes(variances, costs[: len(n)], room / Z95)
-                best = np.ceil(1.03 * best)  # A little over, to save another round.
-                more = np.clip(best, 4 * n if doubtful else n, 32 * n) - n
-            elif len(n) < len(steps):
+                break
+            if too_coarse and len(n) == len(steps):
+                limit = f"with {steps[-1]:,} time steps, the most allowed. Raise tol."
+                break
+            if too_coarse:
                 more = np.append(0 * n, max(n[-1] // 2, _NEW_LEVEL_SAMPLES))
                 n = np.append(n, 0)
             else:
-                limit = f"with {steps[-1]:,} time steps, the most allowed. Raise tol."
-                return _finished(estimate, engine, tol, limit, doubtful)
-
+                least = min((1 - _BIAS_SHARE) * tol, _NOISE_CUT * noise)
+                room = max(tol - estimate.bias, least) / _Z95
+                best = np.ceil(MARGIN * best_sizes(variances, costs[: len(n)], room))
+                fewest = DOUBTFUL_GROWTH * n if doubtful else n
+                more = np.clip(best, fewest, MOST_GROWTH * n) - n
             affordable = (max_cost - estimate.cost) / (more @ costs[: len(n)])
             if affordable < 1:
                 more = np.floor(more * affordable * (not too_coarse))
@@ -106,51 +102,8 @@ def multilevel(
                     f"within the budget of max_cost={max_cost:,.0f} time steps. Raise "
                     "max_cost or tol."
                 )
-                return _finished(estimate, engine, tol, limit, doubtful)
             n = n + more.astype(int)
 
-
-def _far_level(steps: Sequence[int], last: int, wanted: float, max_cost: float) -> int:
-    """Choose the level that checks the last one: far finer, if the budget allows."""
-    enough = bisect_left(steps, max(wanted, _CHECK_FINER * steps[last]))
-    return min(enough, bisect_right(steps, max_cost / _CHECK_SAMPLES) - 1)
-
-
-def _combine(
-    samples: Sequence[Sample], steps: Sequence[int], random: bool
-) -> tuple[MultilevelEstimate, bool]:
-    """Add up the levels, and say whether their error bar needs more samples."""
-    levels = []
-    for sample, fine, cost in zip(samples, steps, sample_cost(steps), strict=False):
-        n, (mean, fine_mean) = sample.points.count, sample.mean.tolist()
-        variance, fine_variance = (n * sample.column(j).stderr ** 2 for j in (0, 1))
-        levels.append(
-            Level(fine, n, mean, variance, fine_mean, fine_variance, int(cost))
-        )
-    terms = [sample.points for sample in samples]
-    total = Sample(terms, [1.0] * len(terms), reduce(add, terms))
-    sampling_error, bias = total.column(0).stderr, remaining_bias(levels)
-    estimate = MultilevelEstimate(
-        float(total.mean[0]),
-        sampling_error + bias / Z95,
-        total.points.count,
-        steps=levels[-1].steps,
-        sampling_error=sampling_error,
-        bias=bias,
-        levels=tuple(levels),
-    )
-    found = doubts(total, estimate) if random else []
-    return estimate, bool(found)
-
-
-def _finished(
-    estimate: MultilevelEstimate,
-    engine: Engine,
-    tol: float = 0.0,
-    limit: str = "",
-    doubtful: bool = False,
-) -> MultilevelEstimate:
-    """Note the bias and the time, and any `limit` that stopped the run short."""
     note = (
         f"the error bar counts an estimated bias of {estimate.bias:.2g}, left by "
         f"{estimate.steps:,} time steps."
@@ -159,9 +112,93 @@ def _finished(
     if doubtful:
         state = "is in doubt, as few paths or none differ from the rest"
     warning = f"the 95% half-width {state}: tol={tol:g} was not reached {limit}"
-    return replace(
-        estimate,
-        notes=(note,),
-        warnings=(warning,) if limit else (),
-        seconds=engine.progress.seconds,
+    estimate = replace(estimate, notes=(note,), warnings=(warning,) if limit else ())
+    return replace(estimate, seconds=engine.progress.seconds)
+
+
+def _combine(
+    samples: Sequence[Sample], steps: Sequence[int], random: bool
+) -> tuple[MultilevelEstimate, bool]:
+    """Add up the levels, and say whether their error bar rests on too few paths."""
+    levels = []
+    for sample, fine, cost in zip(samples, steps, sample_cost(steps), strict=False):
+        n, (mean, fine_mean) = sample.points.count, sample.mean.tolist()
+        spread, fine_spread = (n * sample.column(j).stderr ** 2 for j in (0, 1))
+        levels.append(Level(fine, n, mean, spread, fine_mean, fine_spread, int(cost)))
+    terms = [sample.points for sample in samples]
+    total = Sample(terms, [1.0] * len(terms), reduce(add, terms))
+    (sampling_error, _, skewness), bias = total.column(0), _remaining_bias(levels)
+    estimate = MultilevelEstimate(
+        float(total.mean[0]),
+        sampling_error + bias / _Z95,
+        total.points.count,
+        steps=levels[-1].steps,
+        sampling_error=sampling_error,
+        bias=bias,
+        levels=tuple(levels),
     )
+    return estimate, random and (sampling_error == 0 or rests_on(skewness) < ENOUGH)
+
+
+def _cautious_variances(levels: Sequence[Level]) -> Array:
+    """Raise any variance that lies below the next level's, or far below the trend.
+
+    A small sample may have missed the rare paths that make up its variance.
+    """
+    variances = np.maximum.accumulate([level.variance for level in levels[::-1]])[::-1]
+    for level in range(2, len(levels)):
+        last, trend = variances[level - 1], 1 / 4  # No scheme here does better.
+        if level > 2 and last > 0:
+            trend = max((last / variances[1]) ** (1 / (level - 2)), trend)
+        variances[level] = max(variances[level], last * trend / 2)
+    return variances
+
+
+def _remaining_bias(levels: Sequence[Level], at_least: bool = False) -> float:
+    """Sum the corrections of the levels not run, as a geometric series.
+
+    For `at_least`, each correction seen is first shrunk by its standard error.
+    """
+    order = _weak_order(levels[1:])
+    # A slow series multiplies the noise in its first term, so then allow for that too.
+    margin, ratio = -1 if at_least else int(order == 0.5), 2**-order
+    # The last correction may be small by luck, so the two before it have a say.
+    last = max(
+        (abs(c.mean) + margin * math.sqrt(c.variance / c.n)) * ratio**back
+        for back, c in enumerate(reversed(levels[1:][-3:]))
+    )
+    return max(last, 0) * ratio / (1 - ratio)
+
+
+def _weak_order(corrections: Sequence[Level]) -> float:
+    """Fit the rate at which the corrections fall, erring low, between ½ and 1."""
+    clear = [c for c in corrections if c.mean**2 > 4 * c.variance / c.n][-4:]
+    if len(clear) < 2:
+        return 0.5
+    steps, sizes = np.log([(c.steps, abs(c.mean)) for c in clear]).T
+    weights = [1 / max(math.sqrt(c.variance / c.n) / abs(c.mean), 0.01) for c in clear]
+    fit, covariance = np.polyfit(steps, sizes, 1, w=weights, cov="unscaled")
+    order = float(-fit[0] - math.sqrt(covariance[0, 0]))
+    return min(order, 1.0) if order > _NEARLY_FIRST_ORDER else 0.5
+
+
+def _far_level(steps: Sequence[int], last: int, wanted: float, max_cost: float) -> int:
+    """Choose the level that checks the last one: far finer, if the budget allows."""
+    enough = bisect_left(steps, max(wanted, _CHECK_FINER * steps[last]))
+    return min(enough, bisect_right(steps, max_cost / _CHECK_SAMPLES) - 1)
+
+
+def _checked(
+    estimate: MultilevelEstimate, finer: Sample, last_variance: float
+) -> MultilevelEstimate:
+    """Bound the bias by a few far finer paths, if they break the levels' trend.
+
+    Levels can agree by accident, as when all their steps skip a brief change in the
+    volatility. Far finer paths then differ from them by more than their trend allows.
+    """
+    gap, stderr = abs(float(finer.mean[0])), finer.column(0).stderr
+    too_varied = stderr**2 * finer.units > _CHECK_VARIANCE * last_variance
+    if not (too_varied or gap - 3 * stderr > estimate.bias):
+        return estimate
+    bias = max(gap + 2 * stderr, estimate.bias)
+    return replace(estimate, bias=bias, stderr=estimate.sampling_error + bias / _Z95)

@@ -16,7 +16,10 @@ _COLLINEAR = 1e-11
 # However little the draws differ, a long sum has no more digits than this.
 _ROUNDING = 1e-14
 # Fitted to their own sample, more controls than this leave a bias that can be seen.
-_MOST_FITTED = 16
+_MOST_FITTED, _REPLICATES_A_CONTROL = 16, 4
+# The means of replicates have heavier tails than a regression assumes. With its full
+# degrees of freedom, and not this share of them, 95% intervals hold only 93%.
+_REPLICATE_DOF = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def best_coefficients(sample: Sample) -> tuple[Array, Array]:
     so they do no harm. W is in the units of `sample.covariance`.
     """
     controls = len(sample.size) - 1
-    if sample.replicated and too_many(controls, sample.strata[0].count):
+    if sample.replicated and too_many(controls, sample.units):
         sample = sample.as_if_independent()  # The points give a rougher, steadier fit.
     covariance = sample.covariance
     deviations = np.array([sample.column(1 + j).stderr for j in range(controls)])
@@ -65,7 +68,7 @@ def best_coefficients(sample: Sample) -> tuple[Array, Array]:
 
 def too_many(controls: int, replicates: float = math.inf) -> bool:
     """Tell whether fitting would bias a sample, or use up its few replicates."""
-    return controls > min(max(replicates / 4, 1), _MOST_FITTED)
+    return controls > min(max(replicates / _REPLICATES_A_CONTROL, 1), _MOST_FITTED)
 
 
 def controlled(
@@ -81,11 +84,11 @@ def controlled(
         scaled = errors / np.maximum(sample.size[1:], 1e-100 * np.abs(errors))
         leverage = float(np.sum((scaled @ whitener) ** 2))
 
-    stderr, dof, _ = sample.spread(np.append(1.0, -coefficients))
+    stderr, dof, _ = sample.residual(coefficients)
     if fitted:
         # As for the intercept of a regression: each coefficient costs a degree of
         # freedom, and its own error counts for more the further X̄ is from E[X].
-        free = sum(stratum.count - 1 for stratum in sample.strata)
+        free = sample.units - len(sample.strata)
         if free <= fitted:
             raise ValueError(
                 f"fitting {fitted} control coefficients to {free + 1} independent "
@@ -94,9 +97,7 @@ def controlled(
         stderr *= math.sqrt((free + leverage) / (free - fitted))
         dof *= (free - fitted) / free
         if sample.replicated:
-            # The means of replicates have heavier tails than the normal law that this
-            # assumes, and the full count gives 95% intervals that hold only 93%.
-            dof *= 2 / 3
+            dof *= _REPLICATE_DOF
 
     ratio = None
     if means:

@@ -1,19 +1,19 @@
 """Runs blocks of work, each on its own random stream, in a repeatable order."""
 
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import chain, islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.blas import one_blas_thread
 from mcnotes.core.types import Seed
-from mcnotes.running.progress import Progress
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -21,6 +21,8 @@ Result = TypeVar("Result")
 # Sending work to another process is slow, so an executor gets blocks in batches.
 _EXECUTOR_BATCH = 32
 _EXECUTOR_QUEUE = 256
+#: A progress bar appears once a run has lasted this long.
+QUIET_SECONDS = 3.0
 
 
 def available_cores() -> int:
@@ -33,6 +35,49 @@ def available_cores() -> int:
 def stream(seed: np.random.SeedSequence) -> np.random.Generator:
     """Return a block's generator. SFC64 is the fastest that NumPy offers."""
     return np.random.Generator(np.random.SFC64(seed))
+
+
+class Progress:
+    """Counts evaluations. Setting TQDM_DISABLE=1 silences every bar."""
+
+    def __init__(self, enabled: bool) -> None:
+        self._enabled = enabled
+        self._started = time.perf_counter()
+        self._expected = 0
+        self._done = 0
+        self._bar: Any = None
+
+    @property
+    def seconds(self) -> float:
+        """The time since the run began."""
+        return time.perf_counter() - self._started
+
+    def expect(self, evaluations: int) -> None:
+        """Announce more work."""
+        self._expected += evaluations
+
+    def advance(self, evaluations: int) -> None:
+        """Record finished work."""
+        self._done += evaluations
+        if self._bar is not None:
+            self._bar.total = self._expected
+            self._bar.update(evaluations)
+        elif self._enabled and self.seconds > QUIET_SECONDS:
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                total=self._expected,
+                initial=self._done,
+                unit=" evaluations",
+                unit_scale=True,
+                leave=False,
+            )
+
+    def close(self) -> None:
+        """Take the bar off the screen."""
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
 
 
 class Engine:

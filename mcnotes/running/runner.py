@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -15,73 +14,70 @@ from mcnotes.core.integrand import Integrand
 from mcnotes.core.sample import Sample
 from mcnotes.core.types import Array
 from mcnotes.core.warn import warn
-from mcnotes.methods.importance import NARROWEST_SCALE, likelihood_ratio
+from mcnotes.methods.importance import NARROWEST_SCALE
+from mcnotes.running import warning_signs as signs
 from mcnotes.running.controls import best_coefficients, controlled, too_many
 from mcnotes.running.engine import Engine, stream
-from mcnotes.running.missed_regions import Reach
 from mcnotes.running.plan import DEFAULT_N, Plan
-from mcnotes.running.shift_search import find_shift
-from mcnotes.running.unseen_tails import about_jumps, about_tails
-from mcnotes.running.warning_signs import Doubt, doubts
+from mcnotes.running.shift_search import Proposal, find_shift
+from mcnotes.running.warning_signs import Doubt
 
 _CONTROL_PILOT = 2**12
-_TOO_NARROW = (
+# A run to a tolerance starts with at least this many times the least that it could.
+_FIRST_MULTIPLE = 8
+#: How a run grows in one round: a little over what it needs, at most, and if in doubt
+MARGIN, MOST_GROWTH, DOUBTFUL_GROWTH = 1.03, 32, 4
+_UNSCRAMBLED = Doubt("unscrambled points give no error bar; scramble them.")
+_TOO_NARROW = Doubt(
     "a scale of 0.707 or less gives the weights infinite variance, so the error bar "
     "holds only if the function vanishes in the tails."
 )
 
-#: An estimate, with the reasons to distrust it
-Outcome = tuple[Estimate, list[Doubt]]
+Measure = Callable[[Integrand, Proposal, Plan, Engine], list[Estimate]]
+Search = Callable[[Integrand, Array, np.random.Generator], Proposal]
 
 
-def run_plan(integrand: Integrand, plan: Plan, engine: Engine) -> list[Estimate]:
-    """Estimate the mean of each target. Warnings are recorded, and not yet raised."""
+def run_plan(
+    integrand: Integrand,
+    plan: Plan,
+    engine: Engine,
+    measure: Measure | None = None,
+    search: Search = find_shift,
+) -> list[Estimate]:
+    """Estimate each target's mean, or another `measure`. Warnings are only recorded."""
+    dim = integrand.dim
+    scale = checks.vector("scale", 1 if plan.scale is None else plan.scale, dim)
     with one_blas_thread(), closing(engine.progress):
-        integrand, shift, reach, search_n = _apply_importance(integrand, plan, engine)
-        n = _first_size(plan, integrand.first_instalment)
-        coefficients, control_n = _fixed_coefficients(integrand, plan, engine, n)
-        run = plan.source.start(integrand, engine, n)
-        means = integrand.control_means
-
-        def judge(target: int, sample: Sample) -> Outcome:
-            estimate = controlled(sample, means, coefficients[target])
-            if not plan.random:
-                doubt = Doubt("unscrambled points give no error bar; scramble them.")
-                return replace(estimate, stderr=math.nan), [doubt]
-            found = []
-            if reach:
-                plain = sample.as_if_independent().column(0)
-                found = reach.doubts(estimate, plain.stderr)
-            found = found or doubts(sample, estimate, means, plan)
-            if not (found or plan.weighted):  # A shift changes how many paths jump.
-                found = about_jumps(integrand, estimate)
-            unfinished = plan.tol is not None and estimate.half_width() > plan.tol
-            if integrand.check_tails and not (found or unfinished):
-                rng = stream(engine.spare_seed)
-                found = about_tails(integrand, target, sample, estimate, rng)
-            return estimate, found
-
-        def grow(n: int) -> list[Outcome]:
-            return [judge(*each) for each in enumerate(run.grow(n))]
-
-        outcomes = grow(n) if plan.tol is None else _to_tolerance(grow, n, plan)
+        if not plan.weighted:
+            proposal = Proposal(None, scale)
+        elif not isinstance(plan.shift, str):
+            given = 0 if plan.shift is None else plan.shift
+            proposal = Proposal(checks.vector("shift", given, dim), scale)
+        elif integrand.targets == 1:
+            proposal = search(integrand, scale, stream(engine.seed()))
+        else:
+            raise ValueError(
+                'shift="optimal" suits one option at a time; for a list, give a shift '
+                "of your own, or price each option by itself"
+            )
+        estimates = (measure or _means)(integrand, proposal, plan, engine)
+    narrow = _TOO_NARROW if scale.min() <= NARROWEST_SCALE else None
     return [
         replace(
-            estimate,
-            method=plan.describe(len(means)),
-            pilot_n=search_n + control_n + run.pilot_n,
-            shift=shift,
-            warnings=(*(doubt.message for doubt in found), *about_scale(plan)),
+            with_doubts(estimate, narrow),
+            method=plan.describe(len(integrand.control_means)),
+            pilot_n=estimate.pilot_n + proposal.pilot_n,
+            shift=() if proposal.shift is None else tuple(proposal.shift.tolist()),
             seconds=engine.progress.seconds,
         )
-        for estimate, found in outcomes
+        for estimate in estimates
     ]
 
 
-def about_scale(plan: Plan) -> tuple[str, ...]:
-    """Warn of a scale so narrow that the weights have no variance."""
-    narrow = plan.scale is not None and np.min(plan.scale) <= NARROWEST_SCALE
-    return (_TOO_NARROW,) if narrow else ()
+def with_doubts(estimate: Estimate, *doubts: Doubt | None) -> Estimate:
+    """Record any doubts among an estimate's warnings."""
+    found = tuple(doubt.message for doubt in doubts if doubt)
+    return replace(estimate, warnings=estimate.warnings + found) if found else estimate
 
 
 def announce(estimate: Estimate) -> Estimate:
@@ -91,10 +87,69 @@ def announce(estimate: Estimate) -> Estimate:
     return estimate
 
 
+def _means(
+    integrand: Integrand, proposal: Proposal, plan: Plan, engine: Engine
+) -> list[Estimate]:
+    """Run for `n`, or until every 95% half-width is within `tol` and not in doubt."""
+    integrand, means = proposal.applied_to(integrand), integrand.control_means
+    n, tol = _first_size(plan, integrand.first_instalment), plan.tol or math.inf
+    coefficients, control_n = _fixed_coefficients(integrand, plan, engine, n)
+    run = plan.source.start(integrand, engine, n)
+
+    def judge(target: int, sample: Sample) -> tuple[Estimate, Doubt | None]:
+        estimate = controlled(sample, means, coefficients[target])
+        estimate = replace(estimate, pilot_n=control_n + run.pilot_n)
+        if not plan.random:
+            return replace(estimate, stderr=math.nan), _UNSCRAMBLED
+        plain_error = sample.as_if_independent().column(0).stderr
+        doubt = (
+            signs.about_pilot(proposal, estimate.n, estimate.value, plain_error)
+            or signs.about_controls(sample, estimate, means)
+            or signs.about_mean(sample, estimate, plan)
+        )
+        if not (doubt or plan.weighted):  # A shift changes how many paths jump.
+            doubt = signs.about_jumps(integrand, estimate)
+        if integrand.check_tails and not doubt and estimate.half_width() <= tol:
+            rng = stream(engine.spare_seed)
+            doubt = signs.about_far_paths(integrand, target, sample, estimate, rng)
+        return estimate, doubt
+
+    budget = plan.source.usable(int(plan.max_n))
+    while True:
+        judged = [judge(*each) for each in enumerate(run.grow(n))]
+        growths = [_growth(*each, tol) if plan.tol else 0 for each in judged]
+        if not any(growths) or n >= budget:
+            break
+        # The error of quasi-random points falls at an unknown rate, so they double.
+        n = min(int(n * (2 if plan.source.doubles else max(growths))), budget)
+    return [
+        with_doubts(*each, _cut_short(*each, plan) if more else None)
+        for each, more in zip(judged, growths, strict=True)
+    ]
+
+
+def _growth(estimate: Estimate, doubt: Doubt | None, tol: float) -> float:
+    """Return the factor by which n must grow, or 0 if it need not."""
+    if doubt and doubt.curable:
+        return DOUBTFUL_GROWTH
+    ratio = min(estimate.half_width() / tol, MOST_GROWTH)
+    # The error of independent units falls as 1/√n.
+    return min(MARGIN * ratio**2, MOST_GROWTH) if ratio > 1 else 0
+
+
+def _cut_short(estimate: Estimate, doubt: Doubt | None, plan: Plan) -> Doubt:
+    state = "in doubt" if doubt and doubt.curable else f"{estimate.half_width():.2g}"
+    return Doubt(
+        f"tol={plan.tol:g} was not reached within the budget of max_n="
+        f"{int(plan.max_n):,} evaluations: the 95% half-width is {state}. "
+        "Raise max_n or tol, or reduce the variance."
+    )
+
+
 def _first_size(plan: Plan, instalment: int) -> int:
     sampler = plan.source
     if plan.tol is not None:
-        wanted = max(instalment, 8 * sampler.smallest_n)
+        wanted = max(instalment, _FIRST_MULTIPLE * sampler.smallest_n)
         return sampler.usable(min(wanted, int(plan.max_n)))
     if plan.n is None:
         return sampler.usable(max(DEFAULT_N, sampler.smallest_n))
@@ -105,55 +160,6 @@ def _first_size(plan: Plan, instalment: int) -> int:
             f"{int(plan.n):,} was rounded down to {n:,}; the next size is {2 * n:,}."
         )
     return n
-
-
-def _to_tolerance(
-    grow: Callable[[int], list[Outcome]], n: int, plan: Plan
-) -> list[Outcome]:
-    """Grow until every 95% half-width is at most `tol`, and can be believed."""
-    assert plan.tol is not None
-    budget = plan.source.usable(int(plan.max_n))
-    while True:
-        growth, outcomes = 0.0, grow(n)
-        for estimate, found in outcomes:
-            shortfall = estimate.half_width() / plan.tol
-            doubtful = any(doubt.curable for doubt in found)
-            if shortfall <= 1 and not doubtful:
-                continue
-            # The error of independent units falls as 1/√n.
-            needed = 4.0 if doubtful else min(1.03 * min(shortfall, 8) ** 2, 32)
-            growth = max(growth, needed)
-            if n >= budget:
-                state = "is in doubt" if doubtful else f"is {estimate.half_width():.2g}"
-                message = (
-                    f"tol={plan.tol:g} was not reached within the budget of max_n="
-                    f"{int(plan.max_n):,} evaluations: the 95% half-width {state}. "
-                    "Raise max_n or tol, or reduce the variance."
-                )
-                found.append(Doubt(message))
-        if not growth or n >= budget:
-            return outcomes
-        # That of quasi-random points falls at a rate not known beforehand: they double.
-        n = min(int(n * (2 if plan.source.doubles else growth)), budget)
-
-
-def _apply_importance(
-    integrand: Integrand, plan: Plan, engine: Engine
-) -> tuple[Integrand, tuple[float, ...], Reach | None, int]:
-    if not plan.weighted:
-        return integrand, (), None, 0
-    dim, reach, spent = integrand.dim, None, 0
-    scale = checks.vector("scale", 1 if plan.scale is None else plan.scale, dim)
-    if isinstance(plan.shift, str) and integrand.targets > 1:
-        raise ValueError(
-            'shift="optimal" suits one option at a time; for a list, give a shift of '
-            "your own, or price each option by itself"
-        )
-    if isinstance(plan.shift, str):
-        shift, reach, spent = find_shift(integrand, scale, stream(engine.seed()))
-    else:
-        shift = checks.vector("shift", 0 if plan.shift is None else plan.shift, dim)
-    return _reweighted(integrand, shift, scale), tuple(shift.tolist()), reach, spent
 
 
 def _fixed_coefficients(
@@ -182,22 +188,3 @@ def _fixed_coefficients(
     pilots = run.grow(n)
     fitted = [best_coefficients(pilot)[0] for pilot in pilots]
     return fitted, pilots[0].points.count + run.pilot_n
-
-
-def _reweighted(integrand: Integrand, shift: Array, scale: Array) -> Integrand:
-    """Return an integrand with the same mean, that looks where `shift` points."""
-    integrand = integrand.on_normals()
-    length = np.linalg.norm(shift)
-    return replace(
-        integrand,
-        function=partial(_weighted, integrand.function, shift, scale),
-        direction=shift / length if length > 0 else integrand.direction,
-    )
-
-
-def _weighted(
-    function: Callable[[Array], Array], shift: Array, scale: Array, z: Array
-) -> Array:
-    x = shift + scale * z
-    weights = likelihood_ratio(z, x, scale)  # first, as the function may overwrite x
-    return function(x) * weights[:, None]

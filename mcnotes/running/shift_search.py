@@ -5,55 +5,105 @@ least where μ is the mean of Z weighted by f(Z)² exp(−μ·Z). No derivative 
 needed, so the search works for digitals and for functions that are nearly always zero.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import logsumexp, softmax
 
 from mcnotes.core.integrand import Integrand
 from mcnotes.core.types import Array
-from mcnotes.methods.importance import squared_lengths
-from mcnotes.running.missed_regions import Batch, Reach, Survey
+from mcnotes.methods.importance import likelihood_ratio, squared_lengths
 
-_WIDTHS = (1.0, 2.0, 4.0, 8.0, 16.0)
-_ENOUGH_HITS = 0.03
-_ROUNDS = 12
-_SCOUTING_WIDTH = 3.0
+# The draws widen until this share of them gives a value other than zero.
+_WIDTHS, _ENOUGH_HITS = (1.0, 2.0, 4.0, 8.0, 16.0), 0.03
+_ROUNDS, _TYPICAL_BATCHES = 12, 9
+# In a step, the weights are flattened until this share of the draws counts.
+_EFFECTIVE_SHARE = 0.1
+# The squared length of a step, and the share of the noise, that are too small to matter
+_SMALL_STEP, _MERE_NOISE = 0.01, 0.6
+_FAR_WIDTH = 3.0
+# The multiples of the shift that are tried on the draws from all regions
+_MULTIPLES = np.linspace(0, 1.2, 61)
 
 
-def find_shift(
-    integrand: Integrand, scale: Array, rng: np.random.Generator
-) -> tuple[Array, Reach | None, int]:
-    """Return the shift, what a run with it and `scale` can reach, and the cost."""
-    pilot = _Pilot(integrand.on_normals(), rng)
-    origin = np.zeros(integrand.dim)
+@dataclass(frozen=True)
+class Proposal:
+    """The law N(shift, scale²) of the draws. With no shift, nothing is weighted."""
 
-    # Widen the draws until the function shows where it is not zero.
+    shift: Array | None
+    scale: Array
+    pilot_n: int = 0
+    #: The weighted values that a search's draws stand for, largest first, and the
+    #: chance that a draw of the run gives each
+    log_values: Array = field(default_factory=partial(np.empty, 0))
+    log_chances: Array = field(default_factory=partial(np.empty, 0))
+
+    def evaluate(self, f: Callable[[Array], Array], z: Array) -> tuple[Array, Array]:
+        """Return f at the moved draws, and their weights."""
+        if self.shift is None:
+            return f(z), np.ones(len(z))
+        x = self.shift + self.scale * z
+        weights = likelihood_ratio(z, x, self.scale)  # first, as f may overwrite x
+        return f(x), weights
+
+    def applied_to(self, integrand: Integrand) -> Integrand:
+        """Return an integrand with the same mean, that looks where the shift points."""
+        if self.shift is None:
+            return integrand
+        integrand, length = integrand.on_normals(), np.linalg.norm(self.shift)
+        law = Proposal(self.shift, self.scale)  # Workers need none of the search.
+        return replace(
+            integrand,
+            function=partial(_weighted, law, integrand.function),
+            direction=self.shift / length if length > 0 else integrand.direction,
+        )
+
+
+def _weighted(law: Proposal, f: Callable[[Array], Array], z: Array) -> Array:
+    table, weights = law.evaluate(f, z)
+    return table * weights[:, None]
+
+
+def find_shift(f: Integrand, scale: Array, rng: np.random.Generator) -> Proposal:
+    """Search for the best shift, for a run that will use `scale`."""
+    pilot, origin = _Pilot(f.on_normals(), rng), np.zeros(f.dim)
     for width in _WIDTHS:
-        hits = pilot.hits(origin, width).x
-        if len(hits) >= _ENOUGH_HITS * pilot.rows:
+        x, _ = pilot.hits(origin, width)
+        if len(x) >= _ENOUGH_HITS * pilot.rows:
             break
-    if len(hits) == 0:
-        return origin, None, pilot.evaluations
-    shift = origin if width == 1 else pilot.best_on_ray(hits.mean(axis=0))
+    if len(x) == 0:
+        return Proposal(origin, scale, pilot.evaluations)
+    shift = origin if width == 1 else pilot.best_on_ray(x.mean(axis=0))
 
     for _ in range(_ROUNDS):
-        _, _, x, log_f = pilot.hits(shift)
+        x, log_f = pilot.hits(shift)
         if len(x) < 2:
             break
-        step, noise = _newton_step(x, 2 * log_f - 2 * x @ shift, shift)
-        shift = shift + step
-        if noise is not None:
-            shift = _without_noise(shift, noise)
+        shift, settled = _newton_step(x, 2 * log_f - 2 * x @ shift, shift)
+        if settled:
             break
-    survey = pilot.survey(shift, width)
-    shift = survey.safest(shift)
-    return shift, survey.reach(shift, scale), pilot.evaluations
+
+    # The rounds settle in one region. Shorten the shift if others matter too.
+    x, log_f, log_volume = pilot.all_regions(shift, max(width, _FAR_WIDTH))
+    if len(x) == 0:
+        return Proposal(origin, scale, pilot.evaluations)
+    log_height = log_f - squared_lengths(x) / 2  # of f times the normal density
+    terms = log_f + log_height + log_volume - np.outer(_MULTIPLES, x @ shift)
+    log_moments = logsumexp(terms, axis=1) + _MULTIPLES**2 * (shift @ shift) / 2
+    shift = shift * _MULTIPLES[np.argmin(log_moments)]
+
+    log_density = _log_density(x, shift, scale)
+    order = np.argsort(log_density - log_height)
+    values, chances = log_height - log_density, log_density + log_volume
+    return Proposal(shift, scale, pilot.evaluations, values[order], chances[order])
 
 
 def typical_search(dim: int) -> int:
     """Return roughly how many evaluations `find_shift` takes."""
-    return 9 * pilot_rows(dim)
+    return _TYPICAL_BATCHES * pilot_rows(dim)
 
 
 def pilot_rows(dim: int) -> int:
@@ -62,44 +112,37 @@ def pilot_rows(dim: int) -> int:
     return min(2000 + 40 * dim, 2**23 // max(dim, 1))
 
 
-def _newton_step(
-    x: Array, log_weights: Array, shift: Array
-) -> tuple[Array, float | None]:
-    """Step towards the weighted mean. Once there, also give the mean's variance."""
+def _newton_step(x: Array, log_weights: Array, shift: Array) -> tuple[Array, bool]:
+    """Move the shift towards the weighted mean, and say whether it was there."""
     # Far from the optimum one draw takes all the weight; flatten until many share it.
-    power = 1.0
-    while _effective(weights := softmax(power * log_weights)) < len(x) / 10:
+    power, weights = 1.0, softmax(log_weights)
+    while (noise := weights @ weights) > 1 / (_EFFECTIVE_SHARE * len(x)):
         power /= 2
-    mean = weights @ x
-    gap = mean - shift
+        weights = softmax(power * log_weights)
+    gap = (mean := weights @ x) - shift
     # The curvature is 1 plus the weighted variance of x along the step.
     along = (x - mean) @ gap
-    step = gap / (1 + weights @ along**2 / max(gap @ gap, 1e-300))
-    noise = 1 / _effective(weights)
-    settled = power == 1 and gap @ gap < 2 * len(shift) * noise + 0.01
-    return step, noise if settled else None
-
-
-def _without_noise(shift: Array, noise: float) -> Array:
-    """Zero the small coordinates, if together they are no more than sampling error."""
+    shift = shift + gap / (1 + weights @ along**2 / max(gap @ gap, 1e-300))
+    if power < 1 or gap @ gap >= 2 * len(shift) * noise + _SMALL_STEP:
+        return shift, False
+    # Zero the coordinates within two standard errors, if together they are only noise.
     small = shift**2 < 4 * noise
-    if small.any() and np.mean(shift[small] ** 2) < 0.6 * noise:
-        return np.where(small, 0.0, shift)
-    return shift
+    if small.any() and np.mean(shift[small] ** 2) < _MERE_NOISE * noise:
+        shift[small] = 0
+    return shift, True
 
 
-def _effective(weights: Array) -> float:
-    return float(1 / (weights @ weights))
+def _log_density(x: Array, centre: Array, width: float | Array) -> Array:
+    widths = np.broadcast_to(width, centre.shape)
+    return -squared_lengths((x - centre) / widths) / 2 - np.log(widths).sum()
 
 
 class _Pilot:
     """Evaluates trial draws, and counts them."""
 
     def __init__(self, integrand: Integrand, rng: np.random.Generator) -> None:
-        self._integrand = integrand
-        self._rng = rng
-        self.rows = pilot_rows(integrand.dim)
-        self.evaluations = 0
+        self._integrand, self._rng = integrand, rng
+        self.rows, self.evaluations = pilot_rows(integrand.dim), 0
 
     def _log_sizes(self, x: Array) -> Array:
         self.evaluations += len(x)
@@ -107,11 +150,11 @@ class _Pilot:
             log_f = np.log(np.abs(self._integrand.function(x.copy(order="F"))[:, 0]))
         return np.where(np.isfinite(log_f), log_f, -np.inf)
 
-    def hits(self, centre: Array, width: float = 1.0) -> Batch:
+    def hits(self, centre: Array, width: float = 1.0) -> tuple[Array, Array]:
         """Draw from N(centre, width²); keep the x where f is not 0, with log |f|."""
         x = centre + width * self._integrand.draw(self._rng, self.rows)
         log_f = self._log_sizes(x)
-        return Batch(centre, width, x[log_f > -np.inf], log_f[log_f > -np.inf])
+        return x[log_f > -np.inf], log_f[log_f > -np.inf]
 
     def best_on_ray(self, through: Array) -> Array:
         """Return the peak of |f| times the normal density, on a ray from 0."""
@@ -119,16 +162,19 @@ class _Pilot:
         score = self._log_sizes(x) - squared_lengths(x) / 2
         return x[np.argmax(score)] if score.max() > -np.inf else through
 
-    def survey(self, shift: Array, width: float) -> Survey:
-        """Look for regions where f matters, besides the one the search settled in."""
-        batches = [self.hits(centre) for centre in (shift, -shift)]
+    def all_regions(self, shift: Array, width: float) -> tuple[Array, Array, Array]:
+        """Pool hits from near and far. Add the log of the volume each stands for."""
+        laws = [(shift, 1.0), (-shift, 1.0), (0 * shift, width)]
+        batches = [self.hits(*law) for law in laws[:2]]
         # A function may refuse draws far wider than any that the run will make.
         with suppress(ValueError):
-            batches.append(self.hits(0 * shift, max(width, _SCOUTING_WIDTH)))
+            x, log_f = wide = self.hits(*laws[2])
+            batches.append(wide)
             # In many dimensions wide draws point to a region, but cannot weigh it.
-            _, _, x, log_f = batches[-1]
-            shunned = x @ shift < shift @ shift / 2
-            if shunned.any():
-                large = shunned & (log_f > log_f[shunned].mean() - 0.01)
-                batches.append(self.hits(self.best_on_ray(x[large].mean(axis=0))))
-        return Survey(batches, self.rows)
+            if (behind := x @ shift < shift @ shift / 2).any():
+                large = behind & (log_f > log_f[behind].mean() - 0.01)
+                laws.append((self.best_on_ray(x[large].mean(axis=0)), 1.0))
+                batches.append(self.hits(*laws[3]))
+        x, log_f = map(np.concatenate, zip(*batches, strict=True))
+        densities = [_log_density(x, *law) for law in laws[: len(batches)]]
+        return x, log_f, -np.logaddexp.reduce(densities, axis=0) - np.log(self.rows)

@@ -2,24 +2,27 @@
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
 from mcnotes.core import checks
-from mcnotes.core.blas import one_blas_thread
 from mcnotes.core.estimate import Estimate
 from mcnotes.core.integrand import Integrand, checked_values
 from mcnotes.core.types import Array, Seed
 from mcnotes.methods.importance import likelihood_ratio
+from mcnotes.running import warning_signs as signs
 from mcnotes.running.engine import Engine, block_sizes, stream
 from mcnotes.running.largest_losses import LargestLosses
 from mcnotes.running.plan import DEFAULT_N, Numbers, Plan
-from mcnotes.running.quantile_search import find_tail_shift
-from mcnotes.running.runner import about_scale, announce
+from mcnotes.running.runner import announce, run_plan, with_doubts
+from mcnotes.running.shift_search import Proposal, find_shift, pilot_rows
+
+# The search climbs in at most so many stages, each by this share of its losses.
+_STAGES, _TOP_SHARE = 8, 0.1
 
 
 def tail_risk(
@@ -91,45 +94,10 @@ def tail_risk(
             f"outcomes, got {level}"
         )
     integrand = Integrand(partial(_losses, loss), checks.count("dim", dim), normal=True)
-    plan = Plan(n, shift=shift, scale=scale)
-    n, tail = DEFAULT_N if n is None else int(n), 1 - float(level)
-    scales = checks.vector("scale", 1 if scale is None else scale, integrand.dim)
+    plan, tail = Plan(n, shift=shift, scale=scale), 1 - float(level)
     engine = Engine(rng, workers, executor, progress)
-
-    with one_blas_thread(), closing(engine.progress):
-        reach, pilot_n = None, 0
-        if isinstance(shift, str):
-            search = stream(engine.seed())
-            shifts, reach, pilot_n = find_tail_shift(integrand, tail, scales, search)
-        else:
-            shifts = checks.vector(
-                "shift", 0 if shift is None else shift, integrand.dim
-            )
-        largest = LargestLosses(n, tail)
-        engine.progress.expect(n)
-        blocks = ((x, engine.seed()) for x in block_sizes(n, integrand.block_rows))
-        proposal = (shifts, scales) if plan.weighted else None
-        for losses, weights in engine.map(partial(_block, integrand, proposal), blocks):
-            largest.add(losses, weights)
-            engine.progress.advance(len(losses))
-        estimates = largest.estimates()
-
-    shared = about_scale(plan)
-    if reach:
-        error = largest.chance_error(largest.weights_from(estimates[0].value))
-        unseen = reach.doubts(Estimate(tail, error, n), error)
-        shared += tuple(doubt.message for doubt in unseen)
-    var, shortfall = (
-        replace(
-            estimate,
-            method=plan.describe(controls=0),
-            pilot_n=pilot_n,
-            shift=tuple(shifts.tolist()) if plan.weighted else (),
-            warnings=estimate.warnings + shared,
-            seconds=engine.progress.seconds,
-        )
-        for estimate in estimates
-    )
+    measure, search = partial(_measure, tail), partial(_search, tail)
+    var, shortfall = run_plan(integrand, plan, engine, measure, search)
     # Whatever is wrong with the value at risk is wrong with the shortfall too.
     return var, announce(shortfall)
 
@@ -138,16 +106,58 @@ def _losses(loss: Callable[[Array], Any], x: Array) -> Array:
     return checked_values("loss", loss(x), x)
 
 
+def _measure(
+    tail: float, losses: Integrand, proposal: Proposal, plan: Plan, engine: Engine
+) -> list[Estimate]:
+    """Return the value at risk and the expected shortfall."""
+    n = int(plan.n or DEFAULT_N)
+    largest = LargestLosses(n, tail)
+    engine.progress.expect(n)
+    blocks = ((rows, engine.seed()) for rows in block_sizes(n, losses.block_rows))
+    for values, weights in engine.map(partial(_block, losses, proposal), blocks):
+        largest.add(values, weights)
+        engine.progress.advance(len(values))
+    var, shortfall = largest.estimates()
+    doubt = signs.about_quantile(largest.count_beyond(var.value), n, tail, plan)
+    doubt = doubt or signs.about_pilot(proposal, n, tail, largest.error_at(var.value))
+    own = doubt or signs.about_shortfall(largest.excesses(var.value), n, var.value)
+    return [with_doubts(var, doubt), with_doubts(shortfall, own)]
+
+
 def _block(
-    integrand: Integrand,
-    proposal: tuple[Array, Array] | None,
-    block: tuple[int, np.random.SeedSequence],
+    losses: Integrand, proposal: Proposal, block: tuple[int, np.random.SeedSequence]
 ) -> tuple[Array, Array]:
-    """Return the losses and the weights of one block of draws."""
-    rows, seed = block
-    z = integrand.draw(stream(seed), rows)
-    if proposal is None:
-        return integrand.function(z), np.ones(rows)
-    x = proposal[0] + proposal[1] * z
-    weights = likelihood_ratio(z, x, proposal[1])  # first, as the loss may overwrite x
-    return integrand.function(x), weights
+    return proposal.evaluate(losses.function, losses.draw(stream(block[1]), block[0]))
+
+
+def _search(
+    tail: float, losses: Integrand, scale: Array, rng: np.random.Generator
+) -> Proposal:
+    """Find a rough quantile, and then the best shift for the chance of passing it.
+
+    The draws climb towards the tail in stages, each centred on the largest losses of
+    the one before: the cross-entropy method.
+    """
+    rows, centre, quantiles = pilot_rows(losses.dim), np.zeros(losses.dim), []
+    for _ in range(_STAGES):
+        z = losses.draw(rng, rows)
+        x = centre + z
+        values = losses.function(x.copy(order="F"))
+        largest = LargestLosses(rows, tail)
+        largest.add(values, likelihood_ratio(z, x, np.ones(1)))
+        quantiles.append(largest.quantile(tail))
+        top = values > np.quantile(values, 1 - _TOP_SHARE)
+        if not top.any() or np.mean(values > quantiles[-1]) >= _TOP_SHARE:
+            break
+        centre = softmax(-x[top] @ centre) @ x[top]
+    # A climb up one of two tails sees half of the chance, and reads too low.
+    threshold = max(quantiles[-1], float(np.median(quantiles)))
+    # If most losses are 0, so is the quantile perhaps, and the rest are what matters.
+    if threshold == values.min():
+        threshold = np.nextafter(threshold, np.inf)
+
+    def passes(x: Array) -> Array:
+        return 1.0 * (losses.function(x) >= threshold)[:, None]
+
+    found = find_shift(replace(losses, function=passes), scale, rng)
+    return replace(found, pilot_n=found.pilot_n + rows * len(quantiles))

@@ -1,24 +1,47 @@
-"""Signs in a sample that its error bar should not be believed."""
+"""When an error bar should not be believed: three questions to ask of a run.
+
+1. **How many draws does the bar rest on?** An average of k equal values and many zeros
+   has a skewness of 1/√k. So whatever the values, the bar rests on about 1/skewness² of
+   them, and Cochran's rule, n > 25 × skewness² for one value, asks for 25. If nothing
+   varied, it rests on none. Jumps, and losses in a tail, can be counted directly.
+2. **What are the draws worth that the run did not reach?** A sample cannot show an
+   event that it never met, so we look at some far draws. Each one's value times its
+   chance, summed, must not exceed the error bar.
+3. **Does each control average its stated mean?** If not, its correction is wrong.
+
+Each function returns a `Doubt`, or None if it sees nothing wrong.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from mcnotes.core.estimate import Estimate
+from mcnotes.core.integrand import Integrand
 from mcnotes.core.sample import Sample, Spread
+from mcnotes.core.types import Array
 from mcnotes.running.controls import best_coefficients
 from mcnotes.running.plan import Plan
+from mcnotes.running.shift_search import Proposal
 
-FEWEST_EVALUATIONS = 100
-#: Cochran's rule, n > 25 × skewness², said of the skewness of the average itself.
-MOST_SKEWNESS = 0.2
-# Below this, a few large values of a control can steer its fit.
-_FEW_UNITS, _FEW_IN_A_STRATUM = 400, 100
-# Below this, the outer paths may have missed the mistakes that make a duality gap.
-_FEW_OUTER = 1000
-_CRUDE = Plan()
+#: The draws that an error bar must rest on.
+ENOUGH = 25
+# The expected shortfall's t interval already allows for much of its skewness.
+_ENOUGH_FOR_SHORTFALL = 11
+#: A smaller sample, or tail of one, is too small even to show its skewness.
+SMALLEST_SAMPLE = 100
+# With fewer independent units than this, a few values of a control can steer its fit.
+_FEW_UNITS = 400
+# Fewer outer paths may have missed so much that a duality gap's error is this too low.
+_FEW_OUTER, _GAP_ERROR_FACTOR = 1000, 3
+# The chance that a control's right mean is taken to be too low, and a mean's accuracy
+_FALSE_ALARM, _ROUNDING = 1e-7, 1e-12
+# A run reaches as far as this many of its draws are expected to pass.
+_DRAWS_BEYOND = 5
+# The far look's paths, and how many standard deviations it goes beyond that and back
+_FAR_PATHS, _FURTHEST, _BACK = 32, 6.0, 0.5
 
 
 class Doubt(NamedTuple):
@@ -28,141 +51,210 @@ class Doubt(NamedTuple):
     curable: bool = True
 
 
-def doubts(
-    sample: Sample,
-    estimate: Estimate,
-    means: tuple[float, ...] = (),
-    plan: Plan = _CRUDE,
-) -> list[Doubt]:
-    """Examine a sample, its controls' `means`, and the weights that `plan` gave it."""
-    found = [_about_spread(sample, estimate, plan)]
-    found += [
-        _about_control(sample, estimate, j, mean) for j, mean in enumerate(means, 1)
-    ]
-    return [doubt for doubt in found if doubt is not None]
+# 1. How many draws does the bar rest on?
 
 
-def about_gap(gap: Spread, outer: int, lower_error: float) -> Doubt | None:
-    """Examine a duality gap, which will be added to a bound with `lower_error`.
+def rests_on(skewness: float) -> float:
+    """Count the draws that carry the error bar of an average with this skewness."""
+    return 1 / max(skewness**2, np.finfo(float).eps)
 
-    A good policy's gap is nearly always skewed. That does harm only if its error is a
-    fair part of the upper bound's, so Cochran's rule is applied to the sum.
-    """
-    few = outer < _FEW_OUTER
-    if outer < FEWEST_EVALUATIONS or (few and gap.stderr == 0):
-        return Doubt(
-            f"outer={outer:,} paths may miss the policy's rare mistakes, so the gap "
-            "and its error bar may be far too small; raise outer."
-        )
-    # The runs that missed the most look the safest, so allow for a longer error bar.
-    error = gap.stderr * (3 if few else 1)
-    share = error / math.hypot(error, lower_error) if error else 0.0
-    if abs(gap.skewness) * share**3 <= MOST_SKEWNESS:
-        return None
+
+def _too_few(bar: str, count: float, draws: str, remedy: str) -> Doubt:
     return Doubt(
-        f"the gap's error bar rests on {_how_many(gap.skewness, outer)} outer paths, "
-        "so the upper bound's may be too short; raise outer."
+        f"{bar} error bar rests on about {max(round(count), 1)} of the {draws}, and "
+        f"may be far too short; {remedy}."
     )
 
 
-def _about_spread(sample: Sample, estimate: Estimate, plan: Plan) -> Doubt | None:
+def about_mean(sample: Sample, estimate: Estimate, plan: Plan) -> Doubt | None:
+    """Count the draws behind what the controls, if any, leave of the function."""
     n, points = estimate.n, sample.as_if_independent()
-    if points.column(0).stderr == 0:
+    values, remedy = points.column(0), 'use importance sampling (shift="optimal")'
+    if plan.weighted:
+        remedy = 'try shift="optimal" or another scale'
+    if plan.searched:
+        remedy = "choose a shift or a scale yourself"
+    if values.stderr == 0:
         return Doubt(
             f"all {n:,} values were {estimate.value:g}, so {estimate} means nothing "
-            f"unless the function is constant. For a rare event, {_remedy(plan)}."
+            f"unless the function is constant. For a rare event, raise n, or {remedy}."
         )
-    residuals = _residuals(sample, estimate)
-    if estimate.stderr == 0 or any(
-        x.stderr == 0 or math.isnan(x.skewness) for x in residuals
-    ):
+    if not sample.replicated:
+        left = sample.residual(estimate.coefficients)
+    else:
+        # A few replicates cannot show their skewness, but their points can. These get
+        # their own fit, as a coefficient that is a little off hides a rare residual.
+        left = points.residual(best_coefficients(points)[0])
+    if estimate.stderr == 0 or left.stderr == 0 or math.isnan(left.skewness):
         return Doubt(
             "the method cancelled all the variation that it saw. That is exact if it "
             "holds for every draw, as for a linear function, but a rare exception "
             "would go unseen.",
             curable=sample.replicated,
         )
-    if n < FEWEST_EVALUATIONS:
+    if n < SMALLEST_SAMPLE:
         return Doubt(f"{n} evaluations are too few to trust an error bar; raise n.")
-
-    skewness = max(abs(x.skewness) for x in residuals)
-    if skewness <= MOST_SKEWNESS:
+    if (count := rests_on(left.skewness)) >= ENOUGH:
         return None
-    is_close = (estimate.variance_ratio or 0) > 10
-    if is_close and abs(points.column(0).skewness) <= MOST_SKEWNESS:
-        return Doubt(
-            "the controls match the function on all but a few draws, so the error bar "
-            f"rests on {_how_many(skewness, n)} values, and may be far too short; "
-            "raise n, or drop the controls."
-        )
-    cause = "the sample is so skewed that"
-    if plan.weighted:
-        cause = "a few weights carry the estimate:"
+    bar = "the sample is so skewed that its"
+    if estimate.coefficients and rests_on(values.skewness) >= ENOUGH:
+        bar = "the controls match the function on all but a few draws, so the"
+        remedy = "drop the controls"
+    elif plan.weighted:
+        bar = "a few weights carry the estimate: its"
+    return _too_few(bar, count, f"{n:,} values", f"raise n, or {remedy}")
+
+
+def about_jumps(integrand: Integrand, estimate: Estimate) -> Doubt | None:
+    """Count the paths that jump, unless the jumps are worth less than the error."""
+    chance, size = integrand.jumps
+    if chance * estimate.n >= ENOUGH or chance * size <= estimate.stderr:
+        return None
     return Doubt(
-        f"{cause} its error bar rests on {_how_many(skewness, n)} values, and may be "
-        f"far too short; {_remedy(plan)}."
+        f"only {chance * estimate.n:.2g} of the {estimate.n:,} paths are expected to "
+        f"jump, so the error bar may leave the jumps out; raise n to "
+        f"{ENOUGH / chance:,.0f}."
     )
 
 
-def _residuals(sample: Sample, estimate: Estimate) -> list[Spread]:
-    """Describe what the controls leave of the function, in each way that can matter."""
-    used = np.append(1.0, np.negative(estimate.coefficients))
-    if not sample.replicated:
-        return [sample.spread(used)]
-    # A few replicates cannot show their skewness, but the points inside them can.
-    points = sample.as_if_independent()
-    if not estimate.coefficients:
-        return [points.column(0)]
-    # A coefficient that is a little off hides a rare residual behind common noise.
-    best = np.append(1.0, -best_coefficients(points)[0])
-    return [points.column(0), points.spread(used), points.spread(best)]
+def about_gap(gap: Spread, outer: int, lower_error: float) -> Doubt | None:
+    """Count the paths behind the sum of a duality gap and a lower bound."""
+    few = outer < _FEW_OUTER
+    if outer < SMALLEST_SAMPLE or (few and gap.stderr == 0):
+        return Doubt(
+            f"outer={outer:,} paths may miss the policy's rare mistakes, so the gap "
+            "and its error bar may be far too small; raise outer."
+        )
+    error = gap.stderr * (_GAP_ERROR_FACTOR if few else 1)
+    share = error / math.hypot(error, lower_error) if error else 0.0
+    if rests_on(gap.skewness * share**3) >= ENOUGH:
+        return None
+    paths = f"{outer:,} outer paths"
+    return _too_few("the gap's", rests_on(gap.skewness), paths, "raise outer")
 
 
-def _how_many(skewness: float, n: int) -> str:
-    # An average of k equal values and many zeros has a skewness of 1/√k.
-    return f"about {max(round(skewness**-2), 1)} of the {n:,}"
-
-
-def _remedy(plan: Plan) -> str:
-    """Suggest only what has not been tried."""
-    if plan.searched:
-        return "raise n, or choose a shift or a scale yourself"
+def about_quantile(count: float, n: int, tail: float, plan: Plan) -> Doubt | None:
+    """Judge the effective `count` of draws beyond a value at risk."""
+    if count == 0:
+        return Doubt(
+            "the weights of all the draws add up to less than the tail's chance, so "
+            "the draws have missed the value at risk; use a smaller shift."
+        )
+    if round(count) >= SMALLEST_SAMPLE:
+        return None
+    needed = math.ceil(round(SMALLEST_SAMPLE / tail, 2))
+    counted, remedy = "", f'raise n to {needed:,}, or use shift="optimal"'
     if plan.weighted:
-        return 'raise n, or try shift="optimal" or another scale'
-    return 'raise n, or use importance sampling (shift="optimal")'
+        counted, remedy = "in effect ", "raise n, or choose another shift or scale"
+    return Doubt(
+        f"too few draws lie beyond the value at risk: {counted}{count:.0f} of the "
+        f"{n:,}, where an error bar needs {SMALLEST_SAMPLE}; {remedy}."
+    )
 
 
-def _about_control(
-    sample: Sample, estimate: Estimate, column: int, mean: float
+def about_shortfall(excesses: Array, n: int, var: float) -> Doubt | None:
+    """Count the draws behind a sum of weighted `excesses` over the value at risk."""
+    if not excesses.any():
+        return Doubt(
+            f"no loss was above {var:zg}, so the expected shortfall is exact only if "
+            "that is the largest loss possible; a rare larger one goes unseen."
+        )
+    y = excesses / excesses.max()
+    if (count := rests_on(np.sum(y**3) / (y @ y) ** 1.5)) >= _ENOUGH_FOR_SHORTFALL:
+        return None
+    remedy = (
+        "raise n, or aim the draws further out with shift. If the tail is very heavy, "
+        "no n is enough"
+    )
+    return _too_few("the expected shortfall's", count, f"{n:,} losses", remedy)
+
+
+# 2. What are the draws worth that the run did not reach?
+
+
+def about_far_paths(
+    integrand: Integrand,
+    target: int,
+    sample: Sample,
+    estimate: Estimate,
+    rng: np.random.Generator,
 ) -> Doubt | None:
-    stderr, dof, skewness = sample.column(column)
-    # The outer strata hold most of a control's variance, so each needs enough.
-    few = sample.points.count < _FEW_IN_A_STRATUM * len(sample.strata)
-    small = dof < _FEW_UNITS and (few or len(sample.strata) == 1)
-    small &= sample.points.count >= FEWEST_EVALUATIONS
-    if small and not sample.replicated and abs(skewness) > MOST_SKEWNESS / 2:
-        return Doubt(
-            f"control {column} is too skewed for so small a sample, and the error bar "
-            "may be too short; raise n."
-        )
-    gap = abs(sample.mean[column] - mean)
-    if stderr == 0 or gap <= 1e-12 * abs(mean):
+    """Push a few paths beyond the run, in the direction that matters most."""
+    # Only a bar that a method has shrunk to the weight of a few values is at risk.
+    if _DRAWS_BEYOND * sample.size[0] / estimate.n < estimate.stderr:
         return None
-    if sample.replicated:
-        skewness = sample.as_if_independent().column(column).skewness
-    if abs(skewness) > MOST_SKEWNESS:
-        correction = abs(estimate.coefficients[column - 1]) * gap
-        if gap < 4 * stderr or correction < estimate.stderr:
-            return None
-        return Doubt(
-            f"control {column} owes its mean to values too rare for this sample, so "
-            "the correction that it makes is a guess; raise n, or drop the control."
-        )
-    if gap < -stdtrit(dof, 1e-9) * stderr:
+    edge = -ndtri(_DRAWS_BEYOND / estimate.n)
+    # The midpoint rule beyond the edge, with the points closest where it is densest
+    u = (np.arange(_FAR_PATHS) + 0.5) / _FAR_PATHS
+    far, widths = edge + _FURTHEST * u**2, 2 * _FURTHEST * u / _FAR_PATHS
+    chances = np.exp(-(far**2) / 2) / np.sqrt(2 * np.pi) * widths
+
+    z, direction = integrand.draw(rng, _FAR_PATHS), integrand.main_direction
+    z -= np.outer(z @ direction, direction)
+    pushed = [z + np.outer(place, direction) for place in (far, edge, edge - _BACK)]
+    draws = np.asfortranarray(np.concatenate([x for y in pushed for x in (y, -y)]))
+    try:
+        with np.errstate(all="ignore"):
+            table = integrand.by_target(integrand.function(draws))[target]
+    except (ValueError, ArithmeticError):  # A function may refuse so wild a path.
+        return None
+    residuals = table[:, 0] - table[:, 1:] @ estimate.coefficients
+    beyond, at_edge, inside = residuals.reshape(3, 2, -1).sum(axis=1)
+    # A tail that only carries on as it began is one that the error bar allows for.
+    trend = (at_edge - inside) * (far - edge) / _BACK
+    worth = min(abs((beyond - at_edge - x) @ chances) for x in (0, trend))
+    if not worth > 2 * estimate.half_width():
         return None
     return Doubt(
-        f"control {column} averages {sample.mean[column]:.6g}, which is "
-        f"{gap / stderr:.0f} standard errors from its stated mean {mean:.6g}. If that "
-        "is not its mean in this simulation, the estimate is biased.",
-        curable=False,
+        f"extreme paths, too rare for {estimate.n:,} draws to measure, are worth "
+        f"roughly {worth:.1g}, which the error bar leaves out; raise n"
+        + (", or drop the controls." if estimate.coefficients else ".")
     )
+
+
+def about_pilot(proposal: Proposal, n: int, mean: float, stderr: float) -> Doubt | None:
+    """Look at the far draws that a search for a shift has already made."""
+    with np.errstate(divide="ignore"):
+        large = proposal.log_values > np.log(2 * abs(mean))
+    unseen = large & (np.cumsum(np.exp(proposal.log_chances)) < 1 / n)
+    worth = np.exp((proposal.log_values + proposal.log_chances)[unseen]).sum()
+    if worth <= stderr:
+        return None
+    return Doubt(
+        f"the search for a shift found a region worth roughly {worth:.1g} that {n:,} "
+        "draws are unlikely to visit, so the error bar leaves it out. One shift cannot "
+        "serve regions that lie apart: estimate each part on its own, or widen the "
+        "draws with scale."
+    )
+
+
+# 3. Does each control average its stated mean?
+
+
+def about_controls(
+    sample: Sample, estimate: Estimate, means: tuple[float, ...]
+) -> Doubt | None:
+    """Find a control whose correction is wrong, or is fitted to too few values."""
+    few = estimate.n >= SMALLEST_SAMPLE and sample.units < _FEW_UNITS
+    for j, (mean, b) in enumerate(zip(means, estimate.coefficients, strict=True), 1):
+        stderr, dof, skewness = sample.column(j)
+        gap = abs(sample.mean[j] - mean)
+        allowed = max(-stdtrit(dof, _FALSE_ALARM) * stderr, _ROUNDING * abs(mean))
+        if stderr > 0 and gap > allowed and abs(b) * gap > estimate.stderr:
+            if rests_on(sample.as_if_independent().column(j).skewness) < ENOUGH:
+                return Doubt(
+                    f"control {j} owes its mean to values too rare for this sample, so "
+                    "its correction is a guess; raise n, or drop the control."
+                )
+            return Doubt(
+                f"control {j} averages {sample.mean[j]:.6g}, which is "
+                f"{gap / stderr:.0f} standard errors from its stated mean {mean:.6g}. "
+                "If that is not its mean in this simulation, the estimate is biased.",
+                curable=False,
+            )
+        if few and not sample.replicated and rests_on(skewness) < SMALLEST_SAMPLE:
+            return Doubt(
+                f"control {j} is too skewed for so small a sample, and the error bar "
+                "may be too short; raise n."
+            )
+    return None

@@ -10,7 +10,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import mcnotes as mc
-from mcnotes.running import progress
+from mcnotes.running import engine
 
 MODEL = mc.GBM(100, 0.03, 0.25)
 ASIAN = mc.Asian(100, 1, 12)
@@ -116,9 +116,9 @@ def test_ctrl_c_abandons_the_rest_of_the_run(workers):
 
 
 def test_only_long_runs_show_progress(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 1e9)
+    monkeypatch.setattr(engine, "QUIET_SECONDS", 1e9)
     mc.integrate(np.exp, rng=1)
-    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(engine, "QUIET_SECONDS", 0)
     mc.integrate(np.exp, rng=1, progress=False)
     assert capsys.readouterr().err == ""
     mc.integrate(np.exp, rng=1)

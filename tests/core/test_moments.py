@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from mcnotes.core.moments import Moments
-from mcnotes.core.sample import Sample
+from mcnotes.core.sample import Moments, Sample
 
 
 @given(

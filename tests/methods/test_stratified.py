@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 import mcnotes as mc
-from mcnotes.running.samplers.stratified import allocate, insured_shares
+from mcnotes.running.samplers.stratified import allocate, optimal_shares
 
 PRICE, VARIANCE = 0.4614997, 0.43631
 FIVE = [0.47, 0.62, 0.75, 0.87, 0.96, 1]
@@ -50,7 +50,7 @@ def test_variance_ratios_on_call_e(sampler, ratio):
 
 def test_neyman_shares_on_call_e():
     edges = [0, 0.6, 0.85, 1]
-    shares = insured_shares(np.diff(edges), deviations(edges))
+    shares = optimal_shares(np.diff(edges), deviations(edges))
     assert shares == pytest.approx([0.259, 0.316, 0.426], abs=0.008)
 
 

@@ -11,8 +11,8 @@ from mcnotes.pricing.choosing.combination import (
 )
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
-from mcnotes.running.samplers.antithetic import Antithetic
 from mcnotes.running.samplers.quasi_random import Sobol
+from mcnotes.running.samplers.sampler import Antithetic
 from mcnotes.running.samplers.stratified import Stratified
 from mcnotes.running.shift_search import typical_search
 

@@ -23,7 +23,7 @@ from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
 from mcnotes.running.runner import announce
-from mcnotes.running.samplers.antithetic import Antithetic
+from mcnotes.running.samplers.sampler import Antithetic
 
 
 def bounds(

@@ -11,8 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mcnotes.core.estimate import Estimate
-from mcnotes.core.moments import Moments
-from mcnotes.core.sample import Sample
+from mcnotes.core.sample import Moments, Sample
 from mcnotes.core.types import Array
 from mcnotes.methods.dual_bound import duality_gaps
 from mcnotes.methods.lsm import StoppingRule, pick

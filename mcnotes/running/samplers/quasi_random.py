@@ -1,21 +1,28 @@
 """Runs Sobol and Halton points. The lesson is `methods/quasi_monte_carlo.py`."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.integrand import Integrand, check_dimension
+from mcnotes.core.sample import Moments, Sample, merge
 from mcnotes.core.types import Array, Seed
 from mcnotes.running.engine import Engine, stream
-from mcnotes.running.samplers.replicated_run import ReplicatedRun, Replicates
-from mcnotes.running.samplers.sampler import Run, Sampler
+from mcnotes.running.samplers.sampler import Run, Sampler, sum_of_jumps
 from mcnotes.running.samplers.scrambled_sobol import BITS, SobolReplicates
+
+#: Some replicates, and the first and the number of the points wanted from each
+Place = tuple[slice, int, int]
+#: Returns a job that makes those points on any worker, one replicate after another.
+Pieces = Callable[[slice, int, int], Callable[[], Array]]
+# Scrambling stores permutations of the digits of a prime for each dimension.
+_HALTON_DIM = 500
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,7 @@ class QuasiRandom(Sampler):
         """Return a new SciPy generator of the sequence."""
 
     @abstractmethod
-    def _replicates(self, dim: int, engine: Engine) -> Replicates:
+    def _pieces(self, dim: int, engine: Engine) -> Pieces:
         """Scramble the copies for a run."""
 
     @property
@@ -56,8 +63,8 @@ class QuasiRandom(Sampler):
         return self._sequence(dim, checks.generator(rng)).random(n)
 
     def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
-        replicates = self._replicates(integrand.dim, engine)
-        return ReplicatedRun(replicates, self._copies, integrand, engine)
+        pieces = self._pieces(integrand.dim, engine)
+        return _ReplicatedRun(pieces, self._copies, integrand, engine)
 
 
 @dataclass(frozen=True)
@@ -98,9 +105,9 @@ class Sobol(QuasiRandom):
         check_dimension(dim, qmc.Sobol.MAXDIM, "Sobol points")
         return qmc.Sobol(dim, scramble=self.scramble, bits=BITS, rng=rng)
 
-    def _replicates(self, dim: int, engine: Engine) -> Replicates:
+    def _pieces(self, dim: int, engine: Engine) -> Pieces:
         rng = stream(engine.seed()) if self.scramble else None
-        return SobolReplicates(dim, self._copies, rng)
+        return SobolReplicates(dim, self._copies, rng).piece
 
 
 @dataclass(frozen=True)
@@ -131,20 +138,12 @@ class Halton(QuasiRandom):
     def _sequence(self, dim: int, rng: np.random.Generator) -> Any:
         from scipy.stats import qmc
 
-        # Scrambling stores permutations of the digits of each of `dim` primes.
-        check_dimension(dim, 500, "Halton points")
+        check_dimension(dim, _HALTON_DIM, "Halton points")
         return qmc.Halton(dim, scramble=self.scramble, rng=rng)
 
-    def _replicates(self, dim: int, engine: Engine) -> Replicates:
-        seeds = (engine.seed() for _ in range(self._copies))
-        return _HaltonReplicates([self._sequence(dim, stream(x)) for x in seeds])
-
-
-class _HaltonReplicates(NamedTuple):
-    sequences: list[Any]
-
-    def piece(self, replicates: slice, start: int, size: int) -> Callable[[], Array]:
-        return partial(_halton_points, self.sequences[replicates], start, size)
+    def _pieces(self, dim: int, engine: Engine) -> Pieces:
+        each = [self._sequence(dim, stream(engine.seed())) for _ in range(self._copies)]
+        return lambda some, *place: partial(_halton_points, each[some], *place)
 
 
 def _halton_points(sequences: list[Any], start: int, size: int) -> Array:
@@ -152,3 +151,60 @@ def _halton_points(sequences: list[Any], start: int, size: int) -> Array:
     for sequence in copies:
         sequence.num_generated = start  # `fast_forward` would make every point before.
     return np.concatenate([sequence.random(size) for sequence in copies])
+
+
+class _ReplicatedRun:
+    """Extends each replicate along its own sequence. Short ones share a block."""
+
+    def __init__(
+        self, pieces: Pieces, copies: int, integrand: Integrand, engine: Engine
+    ) -> None:
+        self._pieces, self._copies = pieces, copies
+        self._integrand, self._engine = integrand, engine
+        self._done = self.pilot_n = 0
+        # For each target: the moments of all the points, and each replicate's mean
+        self._points: list[Any] = [None] * integrand.targets
+        columns = 1 + len(integrand.control_means)
+        self._means = np.zeros((integrand.targets, copies, columns))
+
+    def grow(self, n: int) -> list[Sample]:
+        start, self._done = self._done, n // self._copies
+        self._engine.progress.expect((self._done - start) * self._copies)
+        jumps = np.zeros_like(self._means[:, 0])
+        run_block = partial(_run_block, self._integrand, start)
+        blocks = ((self._pieces(*place), place) for place in self._places(start))
+        for (some, first, size), found in self._engine.map(run_block, blocks):
+            for target, (points, means, jump) in enumerate(found):
+                self._points[target] = merge(self._points[target], points)
+                running = self._means[target, some]
+                running += (means - running) * (size / (first + size))
+                jumps[target] += jump / self._copies
+            self._engine.progress.advance(points.count)
+        sums = zip(self._means, self._points, jumps, strict=True)
+        return [Sample([Moments.of(m)], [1.0], p, True, jump) for m, p, jump in sums]
+
+    def _places(self, start: int) -> Iterator[Place]:
+        rows = self._integrand.block_rows
+        while start < self._done:
+            # The largest power of two that fits, and that divides the start
+            size = 1 << ((self._done - start).bit_length() - 1)
+            size = min(size, rows, start & -start or rows)
+            for first in range(0, self._copies, rows // size):
+                yield slice(first, first + rows // size), start, size
+            start += size
+
+
+def _run_block(
+    integrand: Integrand, start: int, block: tuple[Callable[[], Array], Place]
+) -> tuple[Place, list[Any]]:
+    """Return each target's moments, its replicates' means, and the sum of jumps."""
+    u, (_, first, size) = block[0](), block[1]
+    # The first new block of points on a line is enough to show a jump.
+    if in_order := integrand.dim == 1 and first == start:
+        u = np.sort(u.reshape(-1, size)).reshape(-1, 1)
+    found = []
+    for table in integrand.by_target(integrand.at_uniforms(u)):
+        each = table.T.reshape(table.shape[1], -1, size).transpose(1, 2, 0)
+        jumps = sum_of_jumps(each) if in_order else 0.0
+        found.append((Moments.of(table), each.mean(axis=1), jumps))
+    return block[1], found

@@ -1,4 +1,4 @@
-"""What every sampler has in common, and crude Monte Carlo.
+"""What every sampler has in common, and the two simplest: crude and antithetic.
 
 A sampler decides where the draws come from. It groups them into units that are
 independent of each other, because only those give an honest standard error.
@@ -8,19 +8,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from mcnotes.core.integrand import Integrand
-from mcnotes.core.moments import Moments, merge
-from mcnotes.core.sample import Sample
+from mcnotes.core.sample import Moments, Sample, merge
 from mcnotes.core.types import Array
 from mcnotes.running.engine import Engine, block_sizes, stream
-from mcnotes.running.samplers.unseen_step import largest_jump
 
 #: Evaluates some units, given a generator. Each unit's points are `units` rows apart.
 UnitSource = Callable[[np.random.Generator, int], Array]
+# So many gaps between evenly spread points are together longer than any single one.
+_BESIDE = 3
 
 
 class Run(Protocol):
@@ -71,6 +71,38 @@ def _independent(integrand: Integrand, rng: np.random.Generator, units: int) -> 
     return integrand.function(integrand.draw(rng, units))
 
 
+@dataclass(frozen=True)
+class Antithetic(Sampler):
+    """Pair Z with −Z, or U with 1 − U, in every coordinate at once.
+
+    `n` evaluations are `n // 2` pairs. The two halves of a pair are dependent, so the
+    standard error is taken over the pairs' means.
+
+    References
+    ----------
+    Hammersley and Morton (1956).
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call, model = mc.European(110, 1), mc.GBM(100, 0.05, 0.2)
+    >>> round(mc.price(call, model, sampler=mc.Antithetic(), rng=1).value)
+    6
+    """
+
+    name = "antithetic"
+    smallest_n = 4
+
+    def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
+        return UnitRun([partial(_pairs, integrand)], integrand, engine, unit_size=2)
+
+
+def _pairs(integrand: Integrand, rng: np.random.Generator, pairs: int) -> Array:
+    draws = integrand.draw(rng, pairs)
+    mirrored = -draws if integrand.normal else 1 - draws
+    return integrand.function(np.concatenate([draws, mirrored]))
+
+
 class UnitRun:
     """Gathers independent units block by block, from one stratum or several."""
 
@@ -83,17 +115,12 @@ class UnitRun:
         unit_size: int = 1,
         probabilities: Sequence[float] = (1.0,),
         allocate: Callable[[int], Sequence[int]] = lambda units: [units],
-        pilot_n: int = 0,
-        ordered: bool = False,
     ) -> None:
-        """If `ordered`, each unit's points come in order along a line."""
-        self.pilot_n = pilot_n
-        self._run_block = partial(_run_block, sources, integrand, ordered)
-        self._engine = engine
-        self._unit_size = unit_size
+        self.pilot_n = 0
+        self._run_block = partial(_run_block, sources, integrand)
+        self._engine, self._unit_size = engine, unit_size
         self._block_units = max(integrand.block_rows // unit_size, 1)
-        self._probabilities = probabilities
-        self._allocate = allocate
+        self._probabilities, self._allocate = probabilities, allocate
         self._tallies = [_Tally() for _ in range(integrand.targets)]
 
     def grow(self, n: int) -> list[Sample]:
@@ -108,41 +135,31 @@ class UnitRun:
             for h, total in enumerate(missing)
             for units in block_sizes(total, self._block_units)
         )
-        for summaries in self._engine.map(self._run_block, blocks):
-            for tally, summary in zip(self._tallies, summaries, strict=True):
-                tally.add(summary)
-            self._engine.progress.advance(summaries[0].points.count)
+        for h, found in self._engine.map(self._run_block, blocks):
+            for tally, (units, points, jump) in zip(self._tallies, found, strict=True):
+                tally.add(h, units, points, jump)
+            self._engine.progress.advance(points.count)
         replicated = self._unit_size > 2
         return [x.sample(self._probabilities, replicated) for x in self._tallies]
-
-
-class _Summary(NamedTuple):
-    """What one block found out about one target."""
-
-    stratum: int
-    units: Moments
-    points: Moments
-    jump: Array | float = 0.0
 
 
 def _run_block(
     sources: Sequence[UnitSource],
     integrand: Integrand,
-    ordered: bool,
     block: tuple[int, int, np.random.SeedSequence],
-) -> list[_Summary]:
+) -> tuple[int, list[tuple[Moments, Moments, Array | float]]]:
+    """Return the stratum, and each target's units, points and sum of jumps."""
     stratum, units, seed = block
-    summaries = []
-    for values in integrand.by_target(sources[stratum](stream(seed), units)):
-        points = Moments.of(values)
-        if len(values) == units:
-            summaries.append(_Summary(stratum, points, points))
+    found: list[tuple[Moments, Moments, Array | float]] = []
+    for table in integrand.by_target(sources[stratum](stream(seed), units)):
+        points = Moments.of(table)
+        if len(table) == units:
+            found.append((points, points, 0.0))
             continue
-        by_unit = values.T.reshape(values.shape[1], -1, units).T
-        jump = np.mean([*map(largest_jump, by_unit)], axis=0) if ordered else 0.0
-        means = Moments.of(by_unit.mean(axis=1))
-        summaries.append(_Summary(stratum, means, points, jump))
-    return summaries
+        each = table.T.reshape(table.shape[1], -1, units).T
+        jumps = sum_of_jumps(each) if integrand.dim == 1 else 0.0
+        found.append((Moments.of(each.mean(axis=1)), points, jumps))
+    return stratum, found
 
 
 class _Tally:
@@ -153,13 +170,37 @@ class _Tally:
         self._points: Moments | None = None
         self._jumps: Array | float = 0.0
 
-    def add(self, block: _Summary) -> None:
-        self.strata[block.stratum] = merge(self.strata.get(block.stratum), block.units)
-        self._jumps = self._jumps + block.jump * block.units.count
-        is_crude = len(self.strata) == 1 and block.units.count == block.points.count
-        self._points = self.strata[0] if is_crude else merge(self._points, block.points)
+    def add(self, h: int, units: Moments, points: Moments, jump: Array | float) -> None:
+        self.strata[h] = merge(self.strata.get(h), units)
+        self._jumps = self._jumps + jump
+        is_crude = len(self.strata) == 1 and units.count == points.count
+        self._points = self.strata[0] if is_crude else merge(self._points, points)
 
     def sample(self, probabilities: Sequence[float], replicated: bool) -> Sample:
         assert self._points is not None
         strata, jump = list(self.strata.values()), self._jumps / self.strata[0].count
         return Sample(strata, probabilities, self._points, replicated, jump)
+
+
+def sum_of_jumps(replicates: Array) -> Array:
+    """Add up the largest jump in each replicate, whose points lie in order on a line.
+
+    If a function jumps by J between two evenly spread points, often every replicate
+    falls on the same side, and their spread shows nothing. So `Sample` adds (J/n)² to
+    the variance, as if one point had fallen on the other side.
+    """
+    total, last = np.zeros(replicates.shape[2]), replicates.shape[1] - 1
+    for table in replicates if last >= 2 else ():
+        y = table[:, 0]
+        left = int(np.abs(np.diff(y)).argmax())
+        right = left + 1
+        if left == 0 or right == last:
+            # A rising tail acts like a jump, and goes on, so count a second gap.
+            left, right = (2, 0) if left == 0 else (last - 2, last)
+            is_jump = abs(y[right]) > abs(y[left])
+        else:
+            before, after = y[max(left - _BESIDE, 0)], y[min(right + _BESIDE, last)]
+            slope = max(abs(y[left] - before), abs(after - y[right]))
+            is_jump = abs(y[right] - y[left]) > slope
+        total += (table[right] - table[left]) * np.sign(y[right] - y[left]) * is_jump
+    return total

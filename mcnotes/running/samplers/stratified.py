@@ -1,4 +1,4 @@
-"""Runs stratified sampling. The lesson is `methods/stratified.py`."""
+"""Runs strata and Latin hypercubes, whose lessons are in `methods/`."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -10,7 +10,8 @@ import numpy as np
 from mcnotes.core import checks
 from mcnotes.core.integrand import Integrand
 from mcnotes.core.sample import Sample
-from mcnotes.core.types import Array
+from mcnotes.core.types import Array, Seed
+from mcnotes.methods.latin_hypercube import hypercubes
 from mcnotes.methods.stratified import into_stratum, neyman_shares
 from mcnotes.running.controls import best_coefficients
 from mcnotes.running.engine import Engine
@@ -18,7 +19,9 @@ from mcnotes.running.samplers.sampler import Run, Sampler, UnitRun
 
 MAX_STRATA = 10_000
 # A pilot can miss a rare payoff, so this much of the run stays proportional.
-_INSURANCE = 0.02
+_PROPORTIONAL_SHARE = 0.02
+# A hypercube is held whole, so a long run takes more of them, not larger ones.
+_LARGEST_CUBE = 2**20
 
 
 @dataclass(frozen=True)
@@ -109,16 +112,17 @@ class Stratified(Sampler):
         return shares
 
     def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
-        integrand = integrand.on_normals()
-        direction = self._unit_direction(integrand)
-        bounds = self._bounds
-        probabilities = np.diff(bounds)
+        integrand, direction = integrand.on_normals(), integrand.main_direction
+        if self.direction is not None:
+            direction = checks.vector("direction", self.direction, integrand.dim)
+            direction /= np.linalg.norm(direction)
+        probabilities = np.diff(self._bounds)
         sources = [
             partial(_in_stratum, integrand, direction, low, width, self.antithetic)
-            for low, width in zip(bounds, probabilities, strict=False)
+            for low, width in zip(self._bounds, probabilities, strict=False)
         ]
 
-        def run(shares: Array, pilot_n: int = 0) -> Run:
+        def run(shares: Array) -> Run:
             return UnitRun(
                 sources,
                 integrand,
@@ -126,23 +130,17 @@ class Stratified(Sampler):
                 unit_size=self._unit_size,
                 probabilities=probabilities.tolist(),
                 allocate=partial(allocate, shares),
-                pilot_n=pilot_n,
             )
 
         if self.allocation == "proportional":
             return run(probabilities)
-        if self.allocation == "optimal":
-            pilots = run(np.ones(len(sources))).grow(self.pilot * len(sources))
-            deviations = np.hypot.reduce(list(map(_deviations, pilots)))
-            shares = insured_shares(probabilities, deviations)
-            return run(shares, pilots[0].points.count)
-        return run(self._given_shares())
-
-    def _unit_direction(self, integrand: Integrand) -> Array:
-        if self.direction is not None:
-            direction = checks.vector("direction", self.direction, integrand.dim)
-            return direction / np.linalg.norm(direction)
-        return integrand.main_direction
+        if self.allocation != "optimal":
+            return run(self._given_shares())
+        pilots = run(np.ones(len(sources))).grow(self.pilot * len(sources))
+        deviations = np.hypot.reduce(list(map(_deviations, pilots)))
+        main = run(optimal_shares(probabilities, deviations))
+        main.pilot_n = pilots[0].points.count
+        return main
 
 
 def _in_stratum(
@@ -167,9 +165,8 @@ def _deviations(pilot: Sample) -> Array:
     strata = [Sample([units], [1.0], pilot.points) for units in pilot.strata]
     seen = np.array([stratum.spread(contrast).stderr for stratum in strata])
     # A jump just inside an edge can escape the pilot, so allow for one draw beyond it.
-    steps = np.pad(
-        np.abs(np.diff([units.mean @ contrast for units in pilot.strata])), 1
-    )
+    means = [units.mean @ contrast for units in pilot.strata]
+    steps = np.pad(np.abs(np.diff(means)), 1)
     return np.maximum(seen, np.maximum(steps[:-1], steps[1:]) / pilot.strata[0].count)
 
 
@@ -187,12 +184,12 @@ def _clean_edges(edges: int | Sequence[float]) -> int | tuple[float, ...]:
     return tuple(cuts.tolist())
 
 
-def insured_shares(probabilities: Array, deviations: Array) -> Array:
+def optimal_shares(probabilities: Array, deviations: Array) -> Array:
     """Return Neyman's shares, mixed with a little of the proportional ones."""
     if not (probabilities * deviations).any():
         return probabilities
     best = neyman_shares(probabilities, deviations)
-    return (1 - _INSURANCE) * best + _INSURANCE * probabilities
+    return (1 - _PROPORTIONAL_SHARE) * best + _PROPORTIONAL_SHARE * probabilities
 
 
 def allocate(shares: Array, units: int) -> list[int]:
@@ -200,3 +197,56 @@ def allocate(shares: Array, units: int) -> list[int]:
     spare = max(units - 2 * len(shares), 0)
     boundaries = np.rint(spare * np.cumsum(shares) / shares.sum()).astype(int)
     return (2 + np.diff(boundaries, prepend=0)).tolist()
+
+
+@dataclass(frozen=True)
+class LatinHypercube(Sampler):
+    """Points that put one value in each equal slice of every axis.
+
+    The points of one hypercube are dependent, so `n` is shared among independent
+    hypercubes and the standard error is taken over their means.
+
+    Parameters
+    ----------
+    replicates : int
+        The number of hypercubes. There are more if one would hold over 2²⁰ numbers,
+        or if `tol` asks for more work.
+
+    References
+    ----------
+    McKay, Beckman and Conover (1979).
+
+    Examples
+    --------
+    >>> import mcnotes as mc
+    >>> call, model = mc.European(110, 1), mc.GBM(100, 0.05, 0.2)
+    >>> round(mc.price(call, model, sampler=mc.LatinHypercube(), rng=1).value)
+    6
+    """
+
+    replicates: int = 32
+    name = "Latin hypercube"
+
+    def __post_init__(self) -> None:
+        checks.store(self, replicates=checks.count("replicates", self.replicates, 2))
+
+    @property
+    def smallest_n(self) -> int:
+        return self.replicates
+
+    def points(self, n: int, dim: int, *, rng: Seed = None) -> Array:
+        """Return one hypercube, as an (n, dim) array."""
+        n, dim = checks.count("n", n), checks.count("dim", dim)
+        generator = checks.generator(rng)
+        return generator.permutation(hypercubes(generator, 1, n, dim))
+
+    def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
+        size = min(n // self.replicates, _LARGEST_CUBE // integrand.dim)
+        source = partial(_in_hypercubes, integrand, size)
+        return UnitRun([source], integrand, engine, unit_size=size)
+
+
+def _in_hypercubes(
+    integrand: Integrand, size: int, rng: np.random.Generator, cubes: int
+) -> Array:
+    return integrand.at_uniforms(hypercubes(rng, cubes, size, integrand.dim))
