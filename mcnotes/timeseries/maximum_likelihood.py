@@ -9,17 +9,29 @@ from numpy.typing import ArrayLike
 from mcnotes.core import checks
 from mcnotes.core.estimate import AccuracyWarning
 from mcnotes.core.types import Array
-from mcnotes.timeseries import recursion
 from mcnotes.timeseries.fit_result import Fit, Variance
-from mcnotes.timeseries.newton import Family, Summit, climb
-from mcnotes.timeseries.sample import checked_returns
-from mcnotes.timeseries.variance import ARCH, EWMA, GARCH
+from mcnotes.timeseries.recursion import log_likelihood, variances
+from mcnotes.timeseries.variance import ARCH, EWMA, GARCH, returns_vector
 
-# omega must be positive. This is its floor, as a share of the sample's variance.
-_LEAST_OMEGA = 1e-10
+#: From parameters to each return's log-likelihood, and the gradient of their sum.
+Likelihood = Callable[[Array], tuple[Array, Array]]
 
+_MIN_RETURNS, _RETURNS_PER_PARAMETER = 50, 10
+# A series whose neighbours are more correlated than this is one of prices.
+_PRICE_LIKE, _PRICE_LIKE_IF_POSITIVE = 0.95, 0.5
+
+# The range of each parameter, for returns of variance 1. Other weights are in [0, 1].
+_BOUNDS = {"mu": (-np.inf, np.inf), "omega": (1e-10, np.inf), "decay": (0.5, 1)}
 # An estimate this close to a limit is on it.
 _ON_LIMIT = 1e-10
+# A search has converged when a fresh one adds less than this to the log-likelihood.
+_CONVERGED_GAIN = 1e-7
+# L-BFGS-B's tolerances, and the least distance from a bound that sets its units.
+_FTOL, _GTOL, _MIN_DISTANCE = 1e-14, 1e-6, 1e-6
+# A gain in log-likelihood over a constant variance that leaves room for no other peak.
+_CLEAR_GAIN = 20
+# With less curvature than this, the data do not determine the parameters.
+_FLAT = 1e-8
 
 # Pairs (alpha, beta) to start from: a typical one first, then the far corners.
 _GARCH_STARTS = [
@@ -43,7 +55,7 @@ def fit_garch(returns: ArrayLike, *, max_iter: int = 200) -> Fit[GARCH]:
         At least 50 returns, oldest first. Fractions and percentages give the
         same alpha and beta.
     max_iter : int
-        The most Newton steps to take from each starting point.
+        The most steps to take from each starting point.
 
     Returns
     -------
@@ -64,9 +76,10 @@ def fit_garch(returns: ArrayLike, *, max_iter: int = 200) -> Fit[GARCH]:
     True
     """
     return _fit(
-        checked_returns(returns, parameters=4),
-        _weights_family(["alpha", "beta"], coefficients=4),
+        returns,
+        ["mu", "omega", "alpha", "beta"],
         [[0, 1 - alpha - beta, alpha, beta] for alpha, beta in _GARCH_STARTS],
+        lambda x: x,
         lambda x: GARCH(x[1], x[2], x[3], mu=x[0]),
         max_iter,
     )
@@ -79,9 +92,10 @@ def fit_arch(returns: ArrayLike, p: int = 1, *, max_iter: int = 200) -> Fit[ARCH
     """
     p = checks.count("p", p)
     return _fit(
-        checked_returns(returns, parameters=p + 2),
-        _weights_family([f"alpha{lag + 1}" for lag in range(p)], coefficients=p + 3),
+        returns,
+        ["mu", "omega", *(f"alpha{lag + 1}" for lag in range(p))],
         [[0, 1 - total, *[total / p] * p] for total in (0.3, 0.02, 0.9)],
+        lambda x: np.append(x, 0),
         lambda x: ARCH(x[1], x[2:], mu=x[0]),
         max_iter,
     )
@@ -92,67 +106,60 @@ def fit_ewma(returns: ArrayLike, *, max_iter: int = 200) -> Fit[EWMA]:
 
     The mean return is taken to be zero.
     """
-    family = Family(
-        names=["decay"],
-        offset=np.array([0.0, 0.0, 1.0, 0.0]),
-        basis=np.array([[0.0], [0.0], [-1.0], [1.0]]),
-        limits=np.array([[1.0], [-1.0]]),
-        floors=np.array([0.5, -1.0]),
-        edges=["decay = 0.5", "decay = 1"],
-    )
     return _fit(
-        checked_returns(returns, parameters=1),
-        family,
+        returns,
+        ["decay"],
         [[0.94], [0.7], [0.99], [1.0]],
+        lambda x: np.array([0, 0, 1 - x[0], x[0]]),
         lambda x: EWMA(x[0]),
         max_iter,
     )
 
 
-def _weights_family(weights: list[str], coefficients: int) -> Family:
-    """Free mu, omega and the named weights, and hold any later coefficient at 0."""
-    names = ["mu", "omega", *weights]
-    total = np.r_[0, 0, np.ones(len(weights))]
-    return Family(
-        names=names,
-        offset=np.zeros(coefficients),
-        basis=np.eye(coefficients, len(names)),
-        limits=np.vstack([np.eye(len(names))[1:], -total]),
-        floors=np.r_[_LEAST_OMEGA, np.zeros(len(weights)), -1],
-        edges=[*(f"{name} = 0" for name in names[1:]), f"{' + '.join(weights)} = 1"],
-    )
-
-
 def _fit(
-    returns: Array,
-    family: Family,
+    sample: ArrayLike,
+    names: list[str],
     starts: Sequence[Sequence[float]],
+    theta: Callable[[Array], Array],
     build: Callable[[list[float]], Variance],
     max_iter: int,
 ) -> Fit[Variance]:
-    """Fit on standardised returns, so that units cannot matter, and scale back."""
+    """Fit the parameters x, of which the recursion's `theta` is a linear function."""
+    returns = _checked_returns(sample, len(names))
     max_iter = checks.count("max_iter", max_iter)
-    centre = returns.mean() if "mu" in family.names else 0.0
+    # Fit on standardised returns, so that units cannot matter, and scale back.
+    centre = returns.mean() if "mu" in names else 0.0
     scale = np.sqrt(np.mean((returns - centre) ** 2))
-    standard = (returns - centre) / scale
-    _, x, converged = _search(family, np.array(starts, float), standard, max_iter)
+    standard, n = (returns - centre) / scale, returns.size
+    bounds = np.transpose([_BOUNDS.get(name, (0, 1)) for name in names])
+    chain = _jacobian(theta, np.zeros(len(names)))
 
-    touching = np.flatnonzero(family.slack(x) <= _ON_LIMIT)
+    def likelihood(x: Array) -> tuple[Array, Array]:
+        terms, gradient = log_likelihood(theta(x), standard)
+        return terms, chain @ gradient
+
+    value, x, converged = _maximise(likelihood, starts[0], bounds, n, max_iter)
+    # Other peaks appear when the gain over a constant variance is slight, or is no
+    # more than one outlier could account for.
+    gain = value + n * (np.log(2 * np.pi) + 1) / 2
+    outlier = (
+        np.max(standard**2 / variances(theta(x), standard)[:-1]) if gain > 0 else 0
+    )
+    if not converged or _limits_reached(names, x) or gain < _CLEAR_GAIN + outlier:
+        others = [_maximise(likelihood, x0, bounds, n, max_iter) for x0 in starts[1:]]
+        _, x, converged = max([(value, x, converged), *others], key=lambda end: end[0])
+
+    boundary = _limits_reached(names, x)
     errors = np.full((3, x.size), np.nan)
-    if converged and not touching.size:
-        errors = _standard_errors(family, x, standard)
-
-    units = [{"mu": scale, "omega": scale**2}.get(name, 1.0) for name in family.names]
-    # Rounding can leave a weight a hair outside [0, 1].
-    ranges = {"mu": (-np.inf, np.inf), "omega": (_LEAST_OMEGA, np.inf)}
-    low, high = np.transpose([ranges.get(name, (0, 1)) for name in family.names])
-    estimates = np.clip(x.round(14), low, high) * units
+    if converged and not boundary:
+        errors = _standard_errors(likelihood, x)
+    units = [{"mu": scale, "omega": scale**2}.get(name, 1.0) for name in names]
+    estimates = x * units
     estimates[0] += centre
     params, hessian, outer, robust = (
-        dict(zip(family.names, row.tolist(), strict=True))
+        dict(zip(names, row.tolist(), strict=True))
         for row in (estimates, *(errors * units))
     )
-    boundary = tuple(family.edges[limit] for limit in touching)
     model = build(estimates.tolist())
     fit = Fit(model, returns, params, hessian, outer, robust, converged, boundary)
     if fit.caveat:
@@ -160,25 +167,93 @@ def _fit(
     return fit
 
 
-def _search(family: Family, starts: Array, standard: Array, max_iter: int) -> Summit:
-    """Climb from the first start, and from the rest if there may be other peaks."""
-    first = climb(family, starts[0], standard, max_iter)
-    if first.converged and family.slack(first.x).min() > _ON_LIMIT:
-        # Rival peaks appear when the gain over a constant variance is slight, or
-        # is no more than one outlier could account for.
-        gain = first.height + standard.size * (np.log(2 * np.pi) + 1) / 2
-        h = recursion.variances(family.theta(first.x), standard)[:-1]
-        if gain > 20 + np.max(standard**2 / h):
-            return first
-    others = [climb(family, start, standard, max_iter) for start in starts[1:]]
-    return max([first, *others], key=lambda summit: summit.height)
+def _maximise(
+    likelihood: Likelihood, start: ArrayLike, bounds: Array, n: int, max_iter: int
+) -> tuple[float, Array, bool]:
+    """Return a local maximum, where it is, and whether the search converged."""
+    from scipy.optimize import minimize
+
+    # L-BFGS-B takes bounds but no limit on a sum. So it is given each weight as a
+    # share, from 0 to 1, of what the earlier weights leave.
+    def parameters(u: Array) -> Array:
+        return np.concatenate([u[:3], u[3:] * np.cumprod(1 - u[2:-1])])
+
+    def loss(scaled: Array) -> tuple[float, Array]:
+        u = scaled * unit
+        terms, gradient = likelihood(parameters(u))
+        return -terms.sum(), -_jacobian(parameters, u) @ gradient * unit
+
+    u, value, converged = np.array(start, float), -np.inf, False
+    u[3:] /= 1 - np.cumsum(u[2:-1])
+    while max_iter > 0 and not converged:
+        # A share of nothing has no effect, so give it to the weight that gains most.
+        if (idle := 3 + np.flatnonzero(np.cumprod(1 - u[2:-1]) < _ON_LIMIT)).size:
+            slopes = likelihood(parameters(u))[1][idle]
+            u[idle] = slopes >= max(slopes.max(), 0)
+        # Search in units of about a standard error, which shrinks near a bound.
+        unit = np.sqrt(np.abs(u - bounds).min(axis=0).clip(_MIN_DISTANCE, 1) / n)
+        options = {"maxiter": max_iter, "ftol": _FTOL, "gtol": _GTOL}
+        end = minimize(
+            loss, u / unit, jac=True, bounds=(bounds / unit).T, options=options
+        )
+        # It can stop early on a ridge, so start it again until that gains nothing.
+        converged = bool(-end.fun < value + _CONVERGED_GAIN)
+        u, value = np.clip(end.x * unit, *bounds), -end.fun
+        max_iter -= max(end.nit, 1)
+    return value, parameters(u), converged
 
 
-def _standard_errors(family: Family, x: Array, standard: Array) -> Array:
+def _limits_reached(names: list[str], x: Array) -> tuple[str, ...]:
+    """Name the limits that the estimate is on."""
+    reached = [
+        f"{name} = {round(limit, 2):g}"
+        for name, value in zip(names, x, strict=True)
+        for limit in _BOUNDS.get(name, [0])
+        if abs(value - limit) <= _ON_LIMIT
+    ]
+    if x[2:].sum() >= 1 - _ON_LIMIT:
+        reached.append(f"{' + '.join(names[2:])} = 1")
+    return tuple(reached)
+
+
+def _jacobian(function: Callable[[Array], Array], x: Array) -> Array:
+    """Return a row of derivatives for each x, by a complex step: nothing cancels."""
+    return np.array([function(x + dx).imag for dx in 1e-20j * np.eye(x.size)]) * 1e20
+
+
+def _standard_errors(likelihood: Likelihood, x: Array) -> Array:
     """Return rows of Hessian, outer-product and sandwich standard errors."""
-    scores, observed, _ = family.derivatives(x, standard)
-    if np.linalg.eigvalsh(observed)[0] <= 1e-8:  # flat: the data do not pin x down
+    slopes = _jacobian(lambda x: np.concatenate(likelihood(x)), x)
+    scores, information = slopes[:, : -x.size], -slopes[:, -x.size :]
+    if np.linalg.eigvalsh(information)[0] <= _FLAT:
         return np.full((3, x.size), np.inf)
-    inverse, outer = np.linalg.inv(observed), scores @ scores.T
+    inverse, outer = np.linalg.inv(information), scores @ scores.T
     covariances = inverse, np.linalg.pinv(outer), inverse @ outer @ inverse
     return np.sqrt(np.abs([np.diag(covariance) for covariance in covariances]))
+
+
+def _checked_returns(returns: ArrayLike, parameters: int) -> Array:
+    """Return the sample as an array, or say what is wrong with it."""
+    values = returns_vector(returns)
+    needed = max(_MIN_RETURNS, _RETURNS_PER_PARAMETER * parameters)
+    if values.size < needed:
+        raise ValueError(
+            f"returns must hold at least {needed} values for this model, got "
+            f"{values.size}; a useful fit takes several hundred"
+        )
+    size = np.abs(values).max()
+    if np.ptp(values) <= 1e-10 * size:
+        raise ValueError(
+            f"returns have no variation: all {values.size} equal {values[0]:g}, and "
+            "a constant series has no variance to model"
+        )
+    if not 1e-100 < size < 1e100:
+        raise ValueError(f"returns of size {size:g} are out of range; rescale them")
+    shocks = values - values.mean()
+    correlation = (shocks[1:] @ shocks[:-1]) / (shocks @ shocks)
+    if correlation > (_PRICE_LIKE_IF_POSITIVE if values.min() > 0 else _PRICE_LIKE):
+        raise ValueError(
+            f"returns look like prices: each has correlation {correlation:.2f} with "
+            "the one before. Pass log returns, np.diff(np.log(prices))"
+        )
+    return values

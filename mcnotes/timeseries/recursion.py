@@ -10,21 +10,14 @@ Fiorentini, Calzolari and Panattoni (1996), "Analytic derivatives and the
 computation of GARCH estimates", Journal of Applied Econometrics 11, 399–417.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from mcnotes.core.types import Array
 
 MU, OMEGA, ALPHAS, BETA = 0, 1, slice(2, -1), -1
 
-
-class Derivatives(NamedTuple):
-    """How the log-likelihood changes with `theta`."""
-
-    scores: Array  # the gradient of each observation's term, one column each
-    observed: Array  # minus the Hessian
-    expected: Array  # Fisher's information, which never has a negative eigenvalue
+#: A variance below this share of the largest one counts as zero.
+_ZERO_VARIANCE = 1e-30
 
 
 def accumulate(inputs: Array, beta: float) -> Array:
@@ -52,49 +45,25 @@ def variances(theta: Array, returns: Array, start: float | None = None) -> Array
     return accumulate(inputs, theta[BETA])
 
 
-def log_likelihood(theta: Array, returns: Array) -> float:
-    """Return the Gaussian log-likelihood, or −inf if a variance has reached zero."""
+def log_likelihood(theta: Array, returns: Array) -> tuple[Array, Array]:
+    """Return each return's Gaussian log-likelihood, and the gradient of their sum.
+
+    They are −inf and 0 if a variance has reached zero.
+    """
+    alphas, beta, e = theta[ALPHAS], theta[BETA], returns - theta[MU]
     h = variances(theta, returns)[:-1]
-    if not h.min() > 1e-30 * h.max():
-        return -np.inf
-    return -0.5 * float(np.sum(np.log(2 * np.pi * h) + (returns - theta[MU]) ** 2 / h))
-
-
-def derivatives(theta: Array, returns: Array) -> Derivatives:
-    """Return the exact first and second derivatives of the log-likelihood."""
-    alphas, beta = theta[ALPHAS], theta[BETA]
-    e = returns - theta[MU]
+    if not h.real.min() > _ZERO_VARIANCE * h.real.max():
+        return np.full(e.size, -np.inf), np.zeros(theta.size)
     squares = e * e
-    start, dstart = squares.mean(), -2 * e.mean()
-    dsquares = lagged(-2 * e, alphas.size, dstart)[:, :-1]
-    h = variances(theta, returns)[:-1]
+    start, dstart, z2 = squares.mean(), -2 * e.mean(), squares / h
 
-    # Differentiating the recursion gives the same recursion with other inputs.
-    inputs = np.empty((theta.size, e.size))
-    inputs[MU] = np.dot(alphas, dsquares)
-    inputs[MU, 0] += beta * dstart
-    inputs[OMEGA] = 1
-    inputs[ALPHAS] = lagged(squares, alphas.size, start)[:, :-1]
-    inputs[BETA] = lagged(h[:-1], 1, start)
-    dh = accumulate(inputs, beta)
-
-    # Each term is −(log h + z²)/2 with z² = e²/h, and mu also enters through e.
-    dlog_h, z2, dmu = dh / h, squares / h, e / h
-    slope = (z2 - 1) / 2
-    scores = dlog_h * slope
-    scores[MU] += dmu
-    expected = (dlog_h / 2) @ dlog_h.T
-    observed = (dlog_h * (z2 - 0.5)) @ dlog_h.T
-    for information in (expected, observed):
-        information[MU, MU] += np.sum(1 / h)
-
-    # The second derivatives of h obey the recursion too, but only their weighted
-    # sum is needed, and one pass of the filter backwards in time gives the weights.
-    weights = accumulate((slope / h)[::-1], beta)[::-1].copy()
-    half = np.zeros_like(observed)
-    half[MU] = -dlog_h @ dmu
-    half[MU, MU] += alphas.sum() * weights.sum() + beta * weights[0]
-    half[MU, ALPHAS] += dsquares @ weights
-    half[BETA] = dh[:, :-1] @ weights[1:]
-    half[BETA, MU] += dstart * weights[0]
-    return Derivatives(scores, observed - half - half.T, expected)
+    # Whatever is added to h[t] is also added to each later h, times a power of beta.
+    # So the filter, run backwards in time, gives its effect on the whole sum.
+    effect = accumulate(((z2 - 1) / (2 * h))[::-1], beta)[::-1].copy()
+    gradient = np.empty_like(theta)
+    gradient[MU] = alphas @ lagged(-2 * e[:-1], alphas.size, dstart) @ effect
+    gradient[MU] += beta * dstart * effect[0] + np.sum(e / h)
+    gradient[OMEGA] = effect.sum()
+    gradient[ALPHAS] = lagged(squares[:-1], alphas.size, start) @ effect
+    gradient[BETA] = start * effect[0] + h[:-1] @ effect[1:]
+    return -(np.log(2 * np.pi * h) + z2) / 2, gradient

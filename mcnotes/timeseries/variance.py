@@ -17,7 +17,6 @@ from mcnotes.core import checks
 from mcnotes.core.types import Array, Seed
 from mcnotes.timeseries import recursion
 from mcnotes.timeseries.recursion import ALPHAS, BETA, MU, OMEGA
-from mcnotes.timeseries.sample import returns_vector
 
 
 class VarianceModel(ABC):
@@ -52,7 +51,8 @@ class VarianceModel(ABC):
 
     def log_likelihood(self, returns: ArrayLike) -> float:
         """Return the log-likelihood of `returns` under normal shocks."""
-        return recursion.log_likelihood(self.theta, returns_vector(returns))
+        terms, _ = recursion.log_likelihood(self.theta, returns_vector(returns))
+        return float(terms.sum())
 
     def forecast(self, returns: ArrayLike, horizon: int = 1) -> Array:
         """Return the expected variance of each of the next `horizon` returns."""
@@ -222,3 +222,25 @@ class EWMA(VarianceModel):
     @property
     def theta(self) -> Array:
         return np.array([0.0, 0.0, 1 - self.decay, self.decay])
+
+
+def returns_vector(returns: ArrayLike) -> Array:
+    """Return a series or a one-column table as an array, if it runs oldest first."""
+    index = getattr(returns, "index", None)
+    dated = getattr(index, "inferred_type", "").startswith(("date", "period"))
+    if dated and not getattr(index, "is_monotonic_increasing", True):
+        raise ValueError(
+            "returns must run oldest first, but their dates do not; call "
+            ".sort_index() on the prices before taking returns"
+        )
+    shape: tuple[int, ...] = getattr(returns, "shape", ())
+    if len(shape) == 2:
+        if shape[1] != 1:
+            raise ValueError(f"returns must be one column, got a table of {shape}")
+        returns = np.ravel(returns)
+    try:
+        return checks.vector("returns", returns)
+    except ValueError as error:
+        if "got nan" not in str(error):
+            raise
+        raise ValueError(f"{error}; drop missing values with .dropna()") from None

@@ -1,5 +1,6 @@
 import os
 import warnings
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -7,7 +8,15 @@ from arch import arch_model
 from arch.univariate import EWMAVariance, ZeroMean
 
 from mcnotes import AccuracyWarning
-from mcnotes.timeseries import ARCH, GARCH, ecb_rates, fit_arch, fit_ewma, fit_garch
+from mcnotes.timeseries import (
+    ARCH,
+    EWMA,
+    GARCH,
+    ecb_rates,
+    fit_arch,
+    fit_ewma,
+    fit_garch,
+)
 
 RATES = ecb_rates()
 RETURNS = 100 * np.log(RATES).diff().dropna()
@@ -114,6 +123,19 @@ def test_the_peak_is_at_least_as_high_as_the_arch_package_finds(draw):
         assert fit.log_likelihood > rival.log_likelihood(returns) - 1e-5
 
 
+@pytest.mark.filterwarnings("ignore:The estimate is on a boundary")
+def test_no_shift_of_weight_between_lags_improves_an_arch_fit():
+    # With a first weight near 1, the search meets the corner where the rest are 0.
+    for seed in range(12):
+        returns, _ = ARCH(0.3, 0.95).simulate(100, rng=seed)
+        fit = fit_arch(returns, 3)
+        for giver, taker in permutations(range(3), 2):
+            alpha = np.array(fit.alpha)
+            alpha[[giver, taker]] += min(alpha[giver], 1e-3) * np.array([-1, 1])
+            rival = ARCH(fit.omega, alpha, fit.mu)
+            assert rival.log_likelihood(returns) < fit.log_likelihood + 1e-7
+
+
 @pytest.mark.parametrize("unit", [0.01, 1e-8, 1e6])
 def test_units_do_not_matter(unit):
     fit, scaled = fit_garch(USD), fit_garch(USD * unit)
@@ -130,7 +152,8 @@ def test_lists_arrays_and_pandas_give_the_same_fit():
 @pytest.mark.filterwarnings("ignore:The estimate is on a boundary")
 def test_a_long_run_of_zero_returns_does_not_break_the_search():
     fit = fit_ewma(np.r_[np.zeros(1500), USD[:500]])
-    assert np.isfinite(fit.log_likelihood)
+    rivals = [EWMA(decay).log_likelihood(fit.returns) for decay in (0.97, 0.99, 1)]
+    assert fit.log_likelihood >= max(rivals) > -np.inf
 
 
 def test_an_unfinished_search_says_so():

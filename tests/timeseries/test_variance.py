@@ -76,17 +76,14 @@ def test_bad_arguments_are_named(call, name):
         call()
 
 
-def test_derivatives_match_finite_differences():
+def test_the_gradient_matches_finite_differences():
     returns = np.random.default_rng(3).standard_normal(40)
     theta = np.array([0.3, 0.2, 0.1, 0.15, 0.6])
 
-    def slope(f):
-        return np.array(
-            [(f(theta + d) - f(theta - d)) / 2e-6 for d in 1e-6 * np.eye(5)]
-        )
+    def total(x):
+        return recursion.log_likelihood(x, returns)[0].sum()
 
-    scores, observed, _ = recursion.derivatives(theta, returns)
-    gradient = slope(lambda x: recursion.log_likelihood(x, returns))
-    hessian = slope(lambda x: recursion.derivatives(x, returns).scores.sum(axis=1))
-    assert scores.sum(axis=1) == pytest.approx(gradient, rel=1e-6)
-    assert observed == pytest.approx(-hessian, rel=1e-6)
+    slopes = [(total(theta + d) - total(theta - d)) / 2e-6 for d in 1e-6 * np.eye(5)]
+    assert recursion.log_likelihood(theta, returns)[1] == pytest.approx(
+        slopes, rel=1e-6
+    )
