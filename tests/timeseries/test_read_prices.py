@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from mcnotes.timeseries import read_prices
-from mcnotes.timeseries.prices.decoding import MAX_BYTES
+from mcnotes.timeseries.prices.rows import MAX_BYTES
 
 DAYS = ["2024-03-12", "2024-03-13", "2024-03-14"]
 PRICES = [1234.5, 998.25, 1001.0]
@@ -76,6 +76,8 @@ LAYOUTS = {
     "quoted lines": layout('"Date,Close"', '"{},""{:,}"""'),
     "no header": layout("", "{},{}"),
     "spaces": layout("Date  Close", "{}   {}"),
+    "spaces and commas": layout("Date Close", "{} {:,}"),
+    "commas in a title": layout("ABC, Inc., 2023, 2024\nDate|Close", "{}|{}"),
     "row counter": layout(",Date,AAPL", "7,{},{}"),
     "dates last": layout("AAPL|Date", "{1}|{0}"),
     "newest first": "\r".join(CLEAN.splitlines()[:0:-1]),
@@ -94,6 +96,36 @@ def test_each_layout_gives_the_clean_series(read, name):
 )
 def test_encodings(read, encoding):
     assert_clean(read(LAYOUTS["excel"].replace("\n", "\r\n").encode(encoding)))
+
+
+def test_utf_8_full_of_signs_is_not_taken_for_a_code_page(read):
+    text = layout("Prix – €\nDate,Último", "{},€{}")
+    assert_clean(read(text))
+    assert read(text).name == "Último"
+
+
+def test_another_code_page_is_asked_for(read):
+    raw = "Data;Zamknięcie\n14 paź 2024;5 zł\n".encode("cp1250")
+    with pytest.raises(ValueError, match="encoding="):
+        read(raw)
+    assert read(raw, encoding="cp1250").to_dict() == {pd.Timestamp("2024-10-14"): 5}
+
+
+@pytest.mark.parametrize(
+    "months",
+    [
+        "Jan Feb Mrz Apr Mai Jun Jul Aug Sep Okt Nov Dez",
+        "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+        "ene feb mar abr may jun jul ago sep oct nov dic",
+        "gen feb mar apr mag giu lug ago set ott nov dic",
+        "jan fev mar abr mai jun jul ago set out nov dez",
+        "sty lut mar kwi maj cze lip sie wrz paź lis gru",
+        "januari februari mars april maj juni juli augusti sep okt nov desember",
+    ],
+)
+def test_month_names(read, months):
+    series = read("".join(f"1 {name} 2024;5\n" for name in months.split()))
+    assert list(series.index) == list(pd.date_range("2024", periods=12, freq="MS"))
 
 
 @pytest.mark.parametrize(
@@ -230,9 +262,10 @@ def test_workbooks_and_huge_files_are_refused(tmp_path):
         read_prices(path)
 
 
-def test_missing_pandas_names_the_extra(read, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(ImportError, match="`data` extra"):
+@pytest.mark.parametrize("library", ["pandas", "babel", "charset_normalizer"])
+def test_a_missing_library_names_the_extra(read, monkeypatch, library):
+    monkeypatch.setitem(sys.modules, library, None)
+    with pytest.raises(ImportError, match=f"{library}, from the `data` extra"):
         read(CLEAN)
 
 

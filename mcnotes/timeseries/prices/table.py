@@ -1,177 +1,183 @@
-"""Finding the table in a text: its separator, its dates and its header."""
+"""Finding the table among a file's rows: its dates, its header and its end."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import timedelta
-from functools import cached_property
-from itertools import islice, pairwise, takewhile
+from collections.abc import Iterable
+from itertools import islice
+from statistics import mode
 
-from mcnotes.timeseries.prices import numbers, spelling
-from mcnotes.timeseries.prices.words import role
+import pandas as pd
 
-# The table must start within this many rows that are not blank.
-_SAMPLE = 200
-_MAX_CELLS = 20_000
+from mcnotes.timeseries.prices.columns import role
+from mcnotes.timeseries.prices.rows import MAX_BYTES, SAMPLE_ROWS, Rows
+from mcnotes.timeseries.prices.values import SERIAL, as_date, as_number, fold, has_digit
 
-#: The cells of each row that is not blank, by line number.
-Rows = dict[int, list[str]]
+#: The dates must be within this many columns.
+_SAMPLE_COLUMNS = 100
+# Yahoo's web table lists "0.24 Dividend" and "4:1 Stock Split" among the prices.
+_EVENT = re.compile(r"\d\s*(dividend|(stock )?split|capital gain)", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
 class Table:
-    """The rows below the header. A file with no header has no `names`."""
+    """The dated rows of a file, by line number.
 
-    names: list[str]
-    rows: Rows
-    date_column: int
-    separator: str
-    date_format: str | None
+    `days` and `times` are the text of their dates, and `cells` the other columns, by
+    position. `names` has a heading for each position, which may be empty. `dropped`
+    gives the reason for each line that is left out, and `notes` any other remarks.
+    """
 
-    @cached_property
-    def _time_column(self) -> int | None:
-        headed = (
-            i for i, x in enumerate(self.names) if x.strip("<>").lower() == "time"
+    def __init__(self, rows: Rows, separator: str, date_format: str | None) -> None:
+        top = dict(islice(rows.items(), SAMPLE_ROWS))
+        self.date_format = date_format or _months_format(top)
+        self.dropped: dict[int, str] = {}
+        self.notes: list[str] = []
+        self._column = _date_column(top, self.date_format)
+        names, header_line = self._header(top)
+        rows = self._dated({n: x for n, x in rows.items() if n > header_line}, names)
+        width = self._width(rows, names, separator)
+        self.names, *cells = (
+            (x + [""] * width)[:width] for x in [names, *rows.values()]
         )
-        return next((i for i in headed if i != self.date_column), None)
+        self.cells = pd.DataFrame(cells, list(rows), range(width), dtype=object)
+        self.days = self.cells.pop(self._column)
+        self.times = self._times()
 
-    def clock(self, row: list[str]) -> timedelta:
-        """Return the time of day, from a column headed Time or next after the date."""
+    def _day(self, row: list[str]) -> str:
+        return row[self._column] if self._column < len(row) else ""
+
+    def _has_date(self, row: list[str]) -> bool:
+        return bool(as_date(self._day(row), self.date_format))
+
+    def _has_price(self, row: list[str]) -> bool:
+        return any(as_number(cell) for cell in row if cell != self._day(row))
+
+    def _is_data(self, row: list[str]) -> bool:
+        """Say whether a row is meant to hold a date, which may be mistyped."""
+        return has_digit(self._day(row)) and (
+            self._has_price(row) or self._has_date(row)
+        )
+
+    def _header(self, top: Rows) -> tuple[list[str], int]:
+        """Return the headings, if any, and the line after which the data begin."""
+        # A title can hold a date, so the data begin at a date that has a number by it.
+        full = (n for n, x in top.items() if self._has_date(x) and self._has_price(x))
+        first = next(full, max(top) + 1)
+        above = [n for n in top if n < first]
+        headed = [n for n in above if role(self._day(top[n])) == "date"]
+        line = max(headed or [n for n in above if not self._is_data(top[n])], default=0)
+        row = top.get(line, [])
+        if _filled(row) > bool(self._day(row)):
+            return row, line
+        # yfinance puts "Price" and "Ticker" rows above a bare "Date". One that only
+        # repeats a ticker tells no columns apart.
+        levels = [top[n] for n in above if headed and n < line and _filled(top[n]) > 1]
+        telling = [x for x in levels[-2:] if len(set(x[self._column + 1 :])) > 1]
+        stacked = enumerate(zip(*(telling or levels[-2:][:1]), strict=False))
+        return ["Date" if i == self._column else " ".join(x) for i, x in stacked], line
+
+    def _dated(self, rows: Rows, names: list[str]) -> Rows:
+        """Return the rows of data in the first block, and drop the others."""
+        kept: Rows = {}
+        undated = 0
+        for line, row in rows.items():
+            day = self._day(row)
+            # After a title, dates that start again or turn into years begin a block.
+            if kept and undated and _filled(row) > 1:
+                again = undated > 1 and day == self._day(next(iter(kept.values())))
+                if again or re.fullmatch(r"\d{4}", day):
+                    rest = rows.keys() - range(max(kept) + 1)
+                    self.dropped |= dict.fromkeys(rest, "no place in the first block")
+                    break
+            if _filled(row) <= 2 and any(map(_EVENT.search, row)):
+                self.dropped[line] = "a dividend or split"
+            elif self._is_data(row):
+                kept[line], undated = row, 0
+            elif not names and role(day) == "date":
+                raise ValueError("there are dated rows above the header; delete them")
+            else:
+                self.dropped[line], undated = "no date", undated + 1
+        return kept
+
+    def _width(self, rows: Rows, names: list[str], separator: str) -> int:
+        """Count the columns, refusing cells that may not be under their headings."""
+        heading = fold(self._day(names))
+        if heading and list(map(fold, names)).count(heading) > 1:
+            raise ValueError("the file has several tables side by side; keep one")
+        usual = mode([len(row) for row in rows.values()] or [len(names)])
+        named = max((i + 1 for i, name in enumerate(names) if name), default=usual)
+        width = max(named, self._column + 1)
+        if usual < width:
+            mismatch = f"the header has {width} cells but most rows have {usual}"
+            # With spaces, a heading such as "Adj Close" has come apart.
+            if separator == " " or width * len(rows) > MAX_BYTES:
+                raise ValueError(f"{mismatch}; put a comma between each two cells")
+            self.notes.append(mismatch)
+        if long := [line for line, row in rows.items() if any(row[width:])]:
+            raise ValueError(
+                f"line {long[0]} has more cells than the table's {width} columns; a "
+                f"cell that contains {separator!r} must be in quotation marks"
+            )
+        if ragged := [line for line, row in rows.items() if 2 < len(row) != usual]:
+            lines = name_lines(ragged)
+            self.notes.append(
+                f"rows of unusual length were read from the left ({lines})"
+            )
+        return width
+
+    def _times(self) -> pd.Series:
+        """Return each time of day, from a column headed Time or next after the date."""
+        headed = [i for i in self.cells if fold(self.names[i]) == "time"]
+        column = self.cells.get(min(headed, default=self._column + 1), "")
         # Stooq leaves out the colons, which only a heading makes safe.
-        column, colon = self._time_column, ":?"
-        if column is None:
-            column, colon = self.date_column + 1, ":"
-        pattern = rf"(\d?\d){colon}(\d\d)(?:{colon}(\d\d))? ?([AP]M)?"
-        if not (time := re.fullmatch(pattern, cell(row, column).upper())):
-            return timedelta()
-        hours, minutes, seconds = (int(part or 0) for part in time.groups()[:3])
-        if time[4]:
-            hours = hours % 12 + 12 * (time[4] == "PM")
-        return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        colon = ":?" if headed else ":"
+        pattern = re.compile(rf"(?i)(\d?\d){colon}(\d\d)(?:{colon}(\d\d))?( ?[ap]m|)")
+        found = map(pattern.fullmatch, pd.Series(column, self.days.index))
+        times = ["{}:{}:{}{}".format(*x.groups("00")) if x else "" for x in found]
+        return pd.Series(times, self.days.index, dtype=object)
 
 
-def cell(row: list[str], column: int) -> str:
-    """Return a cell, which is empty if the row stops short of it."""
-    return row[column] if column < len(row) else ""
-
-
-def find_table(text: str, date_format: str | None) -> Table:
-    """Split the text with the separator that gives the longest column of dates."""
-    # Excel's "sep=;" line says what the separator is. It stays, as a blank line.
-    declared = re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    # Excel quotes each whole line of a file that it opened as a single column.
-    lines = text.splitlines()
-    if all(re.fullmatch(r'"([^"]|"")*"|', line) for line in lines):
-        text = "\n".join(line[1:-1].replace('""', '"') for line in lines)
-    date_format = date_format or _months_format(lines)
-    best, separator, column = 0, "", 0
-    for candidate in declared[1] if declared else "\t;|, ":
-        sample = dict(islice(_split(text, candidate, strict=False), _SAMPLE))
-        count, position = _date_column(sample, date_format)
-        if count > best and not (best and candidate == " "):
-            best, separator, column = count, candidate, position
-    if not best:
-        raise ValueError(
-            f"no row has both a date and a price among the first {_SAMPLE} "
-            f"rows, which begin {text.strip()[:60]!r}. If the dates are bare numbers, "
-            "head them Date; if they are spelled unusually, say how, as in "
-            'date_format="%d%m%Y"'
-        )
-    rows = dict(_split(text, separator, strict=True))
-    names, last_heading = _header(rows, column, date_format)
-    body = {line: row for line, row in rows.items() if line > last_heading}
-    return Table(names, body, column, separator, date_format)
-
-
-def _months_format(lines: list[str]) -> str | None:
-    """Recognise rows that begin 192607, 192608, ...: months, one after another."""
-    starts = (re.match(r'[ "]*((?:19|20)\d\d)(\d\d)\b', x) for x in lines[:_SAMPLE])
-    stamps = [(int(x[1]), int(x[2])) for x in starts if x][:13]
-    steps = {12 * (c - a) + d - b for (a, b), (c, d) in pairwise(dict.fromkeys(stamps))}
-    # 200106 and 200107 could as well be two days of January 2020.
-    may_be_days = (
-        len({year for year, _ in stamps}) == 1 and 1 <= stamps[0][0] % 100 <= 12
+def name_lines(lines: Iterable[int]) -> str:
+    """Name the first few line numbers."""
+    shown = [str(line) for line in islice(lines, 6)]
+    return (
+        f"line{'s' * (len(shown) > 1)} {', '.join(shown[:5])}{', ...' * len(shown[5:])}"
     )
-    are_months = steps in ({1}, {-1}) and all(month <= 12 for _, month in stamps)
-    return "%Y%m" if are_months and not may_be_days else None
 
 
-def _split(text: str, separator: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    """Yield each row with its line number. If `strict`, refuse a damaged text."""
-    source = io.StringIO(text, newline=None)
-    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for row in reader:
-            if len(row) > _MAX_CELLS:
-                raise csv.Error(f"it has more than {_MAX_CELLS:,} cells")
-            swallowed = (part for c in row for part in c.split("\n")[1:])
-            if strict and any(separator in s and s[:1].isdigit() for s in swallowed):
-                raise csv.Error("a quotation mark is never closed")
-            # Excel's ="..." keeps a cell as text.
-            cells = [re.sub(r'^="(.*)"$', r"\1", c.strip()) for c in row]
-            if any(cells):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        if strict:
-            raise ValueError(f"line {line} is not valid CSV: {error}") from None
+def _filled(row: list[str]) -> int:
+    return len(row) - row.count("")
 
 
-def _date_column(sample: Rows, date_format: str | None) -> tuple[int, int]:
-    """Return how many dates the likeliest column has, and its position."""
+def _date_column(top: Rows, date_format: str | None) -> int:
     counts: Counter[int] = Counter()
     headed: set[int] = set()
-    for row in sample.values():
-        for column, text in enumerate(row[:100] if len(row) > 1 else []):
-            if role(text) == "date":
-                headed.add(column)
-            elif spelling.readings(text, date_format, serial=column in headed):
-                counts[column] += 1
-    if not counts and date_format is None:  # An exchange's rows begin with a Unix time.
-        starts = [row[0] for row in sample.values() if len(row) > 1]
-        counts[0] = sum(bool(re.fullmatch(r"1\d{9}(\d{3}){0,2}", x)) for x in starts)
-    most = max(counts.values(), default=0)
+    for row in (row for row in top.values() if len(row) > 1):
+        for i, cell in enumerate(row[:_SAMPLE_COLUMNS]):
+            # A bare number needs a heading, unless it is a Unix time that leads.
+            bare = SERIAL.fullmatch(cell) and (i > 0 or not re.match(r"1\d{9}", cell))
+            if role(cell) == "date":
+                headed.add(i)
+            elif as_date(cell, date_format) and (
+                i in headed or date_format or not bare
+            ):
+                counts[i] += 1
+    if not counts:
+        raise ValueError(
+            f"no row has both a date and a price among the first {SAMPLE_ROWS}, which "
+            f"begin {str([*top.values()])[1:-1]:.70}. If the dates are bare numbers, "
+            "head them Date. Otherwise give their spelling, as in "
+            'date_format="%d%m%Y", or the file\'s encoding='
+        )
     # Other columns may hold dates too, so prefer one that is headed "Date".
-    likely = [column for column in sorted(counts) if counts[column] > most / 2]
-    return most, min(likely, key=lambda column: column not in headed, default=0)
+    likely = [i for i in sorted(counts) if counts[i] > max(counts.values()) / 2]
+    return min(likely, key=lambda i: i not in headed)
 
 
-def _header(rows: Rows, column: int, date_format: str | None) -> tuple[list[str], int]:
-    """Return the columns' names, and the line after which the data begin."""
-    top = list(islice(rows.items(), _SAMPLE))
-
-    def priced(row: list[str]) -> bool:
-        return any(numbers.readings(c) for i, c in enumerate(row) if i != column)
-
-    def dated(row: list[str]) -> bool:
-        return bool(spelling.readings(cell(row, column), date_format, serial=True))
-
-    # A title can hold a date, so the data begin at a date that has a number by it.
-    above = list(takewhile(lambda item: not (dated(item[1]) and priced(item[1])), top))
-    for i, (line, row) in reversed(list(enumerate(above))):
-        if role(cell(row, column)) == "date":
-            if sum(map(bool, row)) > 1:
-                return row, line
-            return _stacked([row for _, row in above[:i]], column), line
-    for line, row in reversed(above):
-        beside = any(c for i, c in enumerate(row) if i != column)
-        mistyped = numbers.has_digit(cell(row, column)) and priced(row)
-        if beside and not (dated(row) or mistyped):
-            return row, line
-        if not beside and not dated(row):
-            return [], line
-    return [], 0
-
-
-def _stacked(rows: list[list[str]], column: int) -> list[str]:
-    """Join yfinance's "Price" and "Ticker" rows, which stand above a bare "Date"."""
-    levels = [row for row in rows[-2:] if sum(map(bool, row)) > 1]
-    # A level that only repeats one ticker tells no columns apart.
-    telling = [row for row in levels if len(set(row[column + 1 :])) > 1] or levels[:1]
-    names = [" ".join(parts) for parts in zip(*telling, strict=False)]
-    return [*names[:column], "Date", *names[column + 1 :]] if names else []
+def _months_format(top: Rows) -> str | None:
+    """Recognise rows that begin 192607, 192608, ...: months, one after another."""
+    stamps = [x[0] for x in top.values() if re.fullmatch(r"(19|20)\d{4}", x[0])][:13]
+    months = pd.to_datetime([*dict.fromkeys(stamps)], format="%Y%m", errors="coerce")
+    steps = set(abs(months.diff()[1:].days))
+    # 200106 and 200107 could as well be two days of January 2020.
+    may_be_days = months.year.nunique() == 1 and 1 <= int(stamps[0][2:4]) <= 12
+    return "%Y%m" if steps and steps <= {28, 29, 30, 31} and not may_be_days else None

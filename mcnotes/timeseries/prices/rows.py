@@ -1,0 +1,93 @@
+"""From a file's bytes to rows of cells."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from statistics import mode
+
+from charset_normalizer import from_bytes
+
+#: A century of daily prices in seven columns takes about 2 MB.
+MAX_BYTES = 25_000_000
+#: The table must start within this many rows that are not blank.
+SAMPLE_ROWS = 200
+_SAMPLE_CHARACTERS = 1000
+
+# Digits and separators are the same in every Windows code page, so the wrong one can
+# garble a word but cannot change a number.
+_UNICODE = [f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")]
+_ENCODINGS = ["utf_8", "cp1252", *_UNICODE]
+_NOT_CSV = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0|\x1f\x8b": "a workbook or an archive",
+    rb"(?i)\W*?(%PDF|<!doctype|<html|<\?xml|\[?{)": "a PDF, a web page, XML or JSON",
+}
+# Commas are within numbers if only spaces part these from the date. Other text is a
+# quoted cell, or anything but a separator.
+_MASKED = re.compile(
+    r'(?:(?<=\d[-./]\d\d )|(?<=\d[-./]\d{4} ))[-$\d. ]*\d,[^\t;|]*$|"[^"]*"|[^\t;|, "]+'
+)
+
+#: The cells of each row that is not blank, by line number.
+Rows = dict[int, list[str]]
+
+
+def read_rows(path: Path, encoding: str | None) -> tuple[Rows, str]:
+    """Return the file's rows, and the separator between their cells."""
+    lines = io.StringIO(_read_text(path, encoding), newline=None).readlines()
+    # Excel quotes each whole line of a file that it opened as a single column.
+    if all(re.fullmatch(r'("([^"]|"")*")?\n?', line) for line in lines):
+        lines = [line.strip()[1:-1].replace('""', '"') for line in lines]
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list("\t;|, ")  # cells often contain the last two
+    rows, line = {}, 1
+    try:
+        separator = sniffer.sniff(_typical_row(lines), "\t;|, ").delimiter
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        for row in reader:
+            later = lines[line : reader.line_num]  # a quoted cell can span lines
+            if any(separator in text and text[0].isdigit() for text in later):
+                raise csv.Error("a quotation mark is never closed")
+            # Excel's ="..." keeps a cell as text.
+            cells = [c[2:-1] if c[:2] == '="' else c for c in map(str.strip, row)]
+            if any(cells):
+                rows[line] = cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(f"line {line} is not valid CSV: {error}") from None
+    return rows, separator
+
+
+def _read_text(path: Path, encoding: str | None) -> str:
+    with path.open("rb") as file:
+        raw = file.read(MAX_BYTES + 1)
+    if len(raw) > MAX_BYTES:
+        raise ValueError(
+            f"the file is over the size limit of {MAX_BYTES // 10**6} MB; keep only "
+            "the dates and columns that you need"
+        )
+    for signature, kind in _NOT_CSV.items():
+        if re.match(signature, raw):
+            raise ValueError(f"the file is {kind}; save it as CSV")
+    # The library judges by likeness to prose, which is too strict for a table and can
+    # rank a garbled "€" above a true one.
+    allowed = [encoding] if encoding else _ENCODINGS
+    matches = from_bytes(raw, cp_isolation=allowed, threshold=1)
+    match = max(matches, key=lambda match: match.encoding == "utf_8", default=None)
+    text = str(match).replace("\ufeff", "").rstrip("\x00\x1a")
+    if match is None or "\x00" in text:
+        raise ValueError(
+            f"the file is binary, or not in {encoding or 'Unicode or Windows-1252'}; "
+            'save it as CSV, or name its encoding, as in encoding="cp1250"'
+        )
+    if not text.strip():
+        raise ValueError("the file is empty")
+    return text
+
+
+def _typical_row(lines: list[str]) -> str:
+    """Return the commonest row with its text masked, as titles mislead a sniffer."""
+    top = [x[:_SAMPLE_CHARACTERS] for x in lines if not x.isspace()][:SAMPLE_ROWS]
+    top.sort(key=lambda x: sum(map(str.isalpha, x)))  # a tie goes to the first
+    masked = [_MASKED.sub("0", x.strip()) for x in top if re.search(r"\d\D+\d", x)]
+    return mode([x for x in masked if x.strip("0")] or ["0,0"])
