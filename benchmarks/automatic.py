@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import mcnotes as mc
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.choosing.combination import Combination, Problem
+from mcnotes.pricing.choosing.combination import Case, Combination
 from mcnotes.pricing.comparison import combinations
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
@@ -55,7 +55,7 @@ def best_fixed(
     """Return the mean time and the name of the quickest method."""
     # Several seconds' worth of draws: a method that needs more has lost.
     budget = Plan(
-        tol=tol, max_n=2**26 if Problem(option, model, steps).dim == 1 else 2**24
+        tol=tol, max_n=2**26 if Case(option, model, steps).dim == 1 else 2**24
     )
     best = math.inf, ""
     for hope, name, combination in sorted(contenders(option, model, steps, tol)):

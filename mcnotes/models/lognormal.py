@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from itertools import pairwise
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,9 @@ class LognormalModel(Model):
     rest are hidden. This form is what lets `conditional=True` integrate a shock out.
     """
 
+    #: The sources of hidden draws that take one draw a date
+    hidden_sources: ClassVar[int] = 0
+
     @abstractmethod
     def log_steps(self, grid: Grid, hidden: Array) -> LogSteps:
         """Describe the steps, given the hidden draws."""
@@ -42,7 +45,7 @@ class LognormalModel(Model):
         return type(self).paths is LognormalModel.paths
 
     def clocks(self, grid: Grid) -> list[Array]:
-        return [grid.dates]
+        return [grid.dates] * (np.size(self.start) + self.hidden_sources)
 
     def moves(self, deviation: Array, shocks: Array) -> Array:
         """Turn the price's shocks into the random part of each step, in place."""

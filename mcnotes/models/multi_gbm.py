@@ -88,16 +88,11 @@ class MultiGBM(LognormalModel):
         return self.rate, np.array(self.divs)
 
     def black_scholes(self) -> dict[str, Any]:
-        arrays = {
-            x: np.array(getattr(self, x)) for x in ("spots", "vols", "divs", "corr")
-        }
-        return arrays | {"rate": self.rate}
+        names = ("spots", "vols", "divs", "corr")
+        return {x: np.array(getattr(self, x)) for x in names} | {"rate": self.rate}
 
     def asset_factor(self) -> Array:
         return self.factor
-
-    def clocks(self, grid: Grid) -> list[Array]:
-        return [grid.dates] * len(self.spots)
 
     def log_steps(self, grid: Grid, hidden: Array) -> LogSteps:
         drifts = self.rate - np.array(self.divs) - np.array(self.vols) ** 2 / 2

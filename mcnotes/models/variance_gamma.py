@@ -57,6 +57,7 @@ class VarianceGamma(AssetModel, LognormalModel):
     div: float = 0.0
 
     has_jumps = True
+    hidden_sources = 1
 
     def __post_init__(self) -> None:
         self._check_market()
@@ -71,9 +72,6 @@ class VarianceGamma(AssetModel, LognormalModel):
     @property
     def _growth(self) -> float:
         return self.nu * (self.theta + self.sigma**2 / 2)
-
-    def clocks(self, grid: Grid) -> list[Array]:
-        return [grid.dates, grid.dates]
 
     def log_steps(self, grid: Grid, hidden: Array) -> LogSteps:
         dt = grid.gaps

@@ -53,6 +53,8 @@ class VarianceMixture(AssetModel, LognormalModel):
     variance: Any
     div: float = 0.0
 
+    hidden_sources = 1
+
     def __post_init__(self) -> None:
         self._check_market()
         _check_law(self.variance)
@@ -67,9 +69,6 @@ class VarianceMixture(AssetModel, LognormalModel):
                 f"{wanted}; for a mixture at several dates use VarianceGamma"
             )
         return super().grid(dates, steps)
-
-    def clocks(self, grid: Grid) -> list[Array]:
-        return [grid.dates, grid.dates]
 
     def log_steps(self, grid: Grid, hidden: Array) -> LogSteps:
         dt = grid.gaps

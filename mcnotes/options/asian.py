@@ -47,7 +47,6 @@ class Asian(CallOrPut):
     def __post_init__(self) -> None:
         self._check_terms()
         checks.choice("average", self.average, ("arithmetic", "geometric"))
-        checks.store(self, strike=checks.non_negative("strike", self.strike))
         checks.store(self, qualifier=self.average)
         if self.fixings is not None:
             dates = clean_schedule("fixings", self.fixings, self.maturity)
@@ -100,7 +99,7 @@ class Asian(CallOrPut):
         if self.average != "arithmetic":
             return None
         fixings = len(self.observed)
-        return WeightedSum(np.full(fixings, 1 / fixings), self.strike, self.sign)
+        return np.full(fixings, 1 / fixings), self.strike, self.sign
 
     def discontinuity(self) -> None:
         return None

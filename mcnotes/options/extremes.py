@@ -29,8 +29,7 @@ class Monitored(CallOrPut):
 
     monitoring: Schedule | None
 
-    def _check_terms(self) -> None:
-        super()._check_terms()
+    def _check_monitoring(self) -> None:
         if self.monitoring is not None:
             dates = clean_schedule("monitoring", self.monitoring, self.maturity)
             checks.store(self, monitoring=dates, qualifier="discretely monitored")
@@ -53,7 +52,7 @@ class Monitored(CallOrPut):
         return watched.max(axis=1) if highest else watched.min(axis=1)
 
     def relatives(self, spot: float | Array) -> list[Option]:
-        strike = self._terms()["strike"] or float(spot)
+        strike = self.strike or float(spot)
         watched_always = replace(self, monitoring=None)  # type: ignore[type-var]
         return [watched_always, European(strike, self.maturity, self.kind)]
 
@@ -93,11 +92,8 @@ class Barrier(Monitored):
     def __post_init__(self) -> None:
         self._check_terms()
         checks.choice("knock", self.knock, KNOCKS)
-        checks.store(
-            self,
-            strike=checks.non_negative("strike", self.strike),
-            barrier=checks.positive("barrier", self.barrier),
-        )
+        checks.store(self, barrier=checks.positive("barrier", self.barrier))
+        self._check_monitoring()
 
     @property
     def upward(self) -> bool:
@@ -170,9 +166,8 @@ class Lookback(Monitored):
     draws_between_dates = True
 
     def __post_init__(self) -> None:
-        self._check_terms()
-        if self.strike is not None:
-            checks.store(self, strike=checks.non_negative("strike", self.strike))
+        self._check_terms(None if self.strike is None else checks.non_negative)
+        self._check_monitoring()
 
     @property
     def upward(self) -> bool:

@@ -51,7 +51,7 @@ class Basket(CallOrPut):
     several_assets = True
 
     def __post_init__(self) -> None:
-        self._check_terms()
+        self._check_terms(checks.real)
         checks.choice("average", self.average, ("arithmetic", "geometric"))
         weights = checks.vector("weights", self.weights)
         if not weights.any():
@@ -60,7 +60,6 @@ class Basket(CallOrPut):
             checks.non_negative("each of a geometric basket's weights", weights.min())
         checks.store(
             self,
-            strike=checks.real("strike", self.strike),
             qualifier=self.average,
             asset_labels=labels_of(self.weights),
             asset_weights=tuple(weights.tolist()),
@@ -109,7 +108,7 @@ class Basket(CallOrPut):
     def weighted_sum(self) -> WeightedSum | None:
         if self.average != "arithmetic" or min(self.weights) < 0:
             return None
-        return WeightedSum(np.array(self.weights), self.strike, self.sign)
+        return np.array(self.weights), self.strike, self.sign
 
     def relatives(self, spot: float | Array) -> list[Option]:
         return [replace(self, average="geometric")] if min(self.weights) >= 0 else []
@@ -152,7 +151,6 @@ class Rainbow(CallOrPut):
     def __post_init__(self) -> None:
         self._check_terms()
         checks.choice("on", self.on, ("max", "min"))
-        checks.store(self, strike=checks.non_negative("strike", self.strike))
 
     def pay(self, prices: Array) -> Array:
         final = prices[:, -1]
@@ -160,13 +158,9 @@ class Rainbow(CallOrPut):
         return self._intrinsic(chosen, self.strike)
 
     def closed_form(self, model: Model) -> float | None:
-        market = model.black_scholes()
-        return (
-            None if market is None else rainbow(on=self.on, **self._terms(), **market)
-        )
-
-    def relatives(self, spot: float | Array) -> list[Option]:
-        return []
+        if (market := model.black_scholes()) is None:
+            return None
+        return rainbow(on=self.on, **self._terms(), **market)
 
     def regressors(self, prices: Array) -> tuple[Array, int]:
         """The first prices in order of rank, then marks that say which asset leads."""

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -25,13 +25,8 @@ _SHORTCUTS = (
     *("pay_continuously", "vanilla_sign", "scales_with_spot", "weighted_sum"),
 )
 
-
-class WeightedSum(NamedTuple):
-    """The payoff max(sign·(Σ weight·price − strike), 0), with no negative weight."""
-
-    weights: Array
-    strike: float
-    sign: float
+#: Weights, a strike and a sign, for the payoff max(sign·(Σ weight·price − strike), 0)
+WeightedSum = tuple[Array, float, float]
 
 
 class Option(ABC):
@@ -57,8 +52,6 @@ class Option(ABC):
     maturity: float
     #: True for an option on several assets, False for one, None for either.
     several_assets: ClassVar[bool | None] = None
-    #: Whether `pay` loops over the dates in Python, and so needs taller blocks.
-    stepwise: ClassVar[bool] = False
     #: Whether `pay_continuously` needs a further normal draw for each step.
     draws_between_dates: ClassVar[bool] = False
     #: Whether it has no payoff until an exercise policy is fitted.
@@ -132,7 +125,7 @@ class Option(ABC):
         return None
 
     def weighted_sum(self) -> WeightedSum | None:
-        """Shortcut, for `controls=["expansion"]`: the payoff as an option on a sum."""
+        """Shortcut, for `controls=["expansion"]`: the terms, with no weight below 0."""
         return None
 
     def scales_with_spot(self) -> bool:
@@ -154,7 +147,7 @@ class Option(ABC):
     def from_log_paths(
         self, model: Model, controls: "Sequence[Option]"
     ) -> Callable[[Array], Array] | None:
-        """Return any map from log paths to its and the controls' discounted values."""
+        """Return a quicker route from log prices to `Simulation`'s table, if any."""
         return None
 
     def with_remarks(self, estimate: AnyEstimate) -> AnyEstimate:
@@ -192,12 +185,18 @@ def has_users_code(*parts: Option | Model) -> bool:
 class CallOrPut(Option):
     """An option that compares some quantity with a strike."""
 
+    strike: Any
     kind: str
     several_assets: ClassVar[bool | None] = False
 
-    def _check_terms(self) -> None:
+    def _check_terms(self, check_strike: Callable | None = checks.non_negative) -> None:
         checks.choice("kind", self.kind, ("call", "put"))
         checks.store(self, maturity=checks.non_negative("maturity", self.maturity))
+        if check_strike:
+            checks.store(self, strike=check_strike("strike", self.strike))
+
+    def relatives(self, spot: float | Array) -> list[Option]:
+        return []
 
     @property
     def sign(self) -> float:
@@ -216,13 +215,11 @@ class CallOrPut(Option):
         self, logs: Array, loadings: Array, weights: Array, average: str
     ) -> Array:
         """Return `conditional_mean` for a weighted average of the columns."""
-        strike = self._terms()["strike"]
+        strike = self.strike
         if average == "arithmetic":
             return expected_excess(logs + np.log(weights), loadings, strike, self.sign)
         # A geometric average is lognormal, so Black's formula applies.
         shares = weights / weights.sum()
         variance = (loadings @ shares) ** 2
         forward = weights.sum() * np.exp(logs @ shares + variance / 2)
-        return np.asarray(
-            black(forward=forward, strike=strike, variance=variance, kind=self.kind)
-        )
+        return black(forward=forward, strike=strike, variance=variance, kind=self.kind)

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mcnotes.core import checks
 from mcnotes.core.types import Array
 from mcnotes.formulas.black_scholes import black, black_digital
 from mcnotes.models.model import Model
-from mcnotes.options.option import CallOrPut, Option
+from mcnotes.options.option import CallOrPut
 
 
 @dataclass(frozen=True)
@@ -20,16 +19,12 @@ class _AtMaturity(CallOrPut):
 
     def __post_init__(self) -> None:
         self._check_terms()
-        checks.store(self, strike=checks.non_negative("strike", self.strike))
-
-    def relatives(self, spot: float | Array) -> list[Option]:
-        return []
 
     def _by_formula(self, formula: Callable, logs: Array, loadings: Array) -> Array:
         variance = loadings[:, 0] ** 2
         forward = np.exp(logs[:, 0] + variance / 2)
         terms = {"strike": self.strike, "kind": self.kind}
-        return np.asarray(formula(forward=forward, variance=variance, **terms))
+        return formula(forward=forward, variance=variance, **terms)
 
 
 @dataclass(frozen=True)

@@ -14,11 +14,11 @@ from mcnotes.options.option import Option
 from mcnotes.pricing.choosing.combination import (
     EXPANDED,
     OPTIMAL_STRATA,
+    Case,
     Combination,
-    Problem,
 )
 from mcnotes.pricing.exercise.fitting import prepared
-from mcnotes.pricing.integrand import Formulation
+from mcnotes.pricing.integrand import Problem
 from mcnotes.pricing.price import workers_for
 from mcnotes.pricing.simulation import Simulation
 from mcnotes.pricing.validation import check_pair
@@ -184,7 +184,7 @@ def compare(
     crude = estimates["crude"] = replace(estimates["crude"], seconds=seconds)
     variance = crude.stderr**2 * crude.n
     if crude.warnings:  # crude sampling saw too little to know its own variance
-        payoff = Formulation().integrand(Simulation([option], model, steps))
+        payoff = Problem([option], model).integrand(Simulation([option], model, steps))
         square = replace(payoff, function=lambda z: payoff.function(z) ** 2)
         best = min(estimates.values(), key=lambda e: (bool(e.warnings), e.stderr))
         moment = run_plan(square, replace(size, shift="optimal"), new_engine())[0]
@@ -196,9 +196,9 @@ def combinations(
     option: Option, model: Model, steps: int | None
 ) -> dict[str, Combination]:
     """Name the combinations that are worth trying on a problem."""
-    problem = Problem(option, model, steps)
-    path, controlled = problem.dim > 1, problem.controlled
-    conditional, controls = path and problem.can_condition, controlled.controls
+    case = Case(option, model, steps)
+    path, controlled = case.dim > 1, case.controlled
+    conditional, controls = path and case.can_condition, controlled.controls
     pca, with_pca = ("pca", " + pca") if path else (None, "")
     sobol = f"Sobol{with_pca}"
     quasi = Combination(Sobol(), pca)
@@ -227,6 +227,6 @@ def combinations(
             replace(quasi_controlled, conditional=True),
             conditional and controls,
         ),
-        (f"{sobol} + conditional + expansion", EXPANDED, path and problem.can_expand),
+        (f"{sobol} + conditional + expansion", EXPANDED, path and case.can_expand),
     ]
     return {name: replace(x, steps=steps) for name, x, applies in candidates if applies}

@@ -1,18 +1,25 @@
-"""Turns each kind of control variate into an option whose value is known."""
+"""Control variates, as options whose value is known or as a sum's expansion."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from mcnotes.core.integrand import checked_values
+from mcnotes.core.blas import one_blas_thread
+from mcnotes.core.integrand import Integrand, check_dimension, checked_values
 from mcnotes.core.types import Array
+from mcnotes.methods.lognormal_sum import Expansion, loadings
+from mcnotes.methods.path_construction import MAX_ROTATED
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
+from mcnotes.options.path_option import PathOption
 from mcnotes.pricing.exact import exact
 from mcnotes.running.controls import Control
+
+EXPANSION = "expansion"
+# The expansion leaves a smooth remainder with light tails, so a run may start small.
+_FIRST_INSTALMENT = 2**10
 
 ControlChoice = Option | Control | str
 
@@ -31,22 +38,11 @@ class Asset(Option):
         return self.pay(np.exp(logs + loadings**2 / 2))
 
 
-@dataclass(frozen=True)
-class YourControl(Option):
-    """A user's function of the prices that an option sees. It is not discounted."""
-
-    function: Callable[[Array], Any]
-    option: Option
-    maturity: float = 0.0  # It is paid today, and so not discounted.
-
-    calls_users_code = True
-
-    @cached_property
-    def observed(self) -> Array:
-        return self.option.observed
+class YourControl(PathOption):
+    """A user's function of the prices that an option sees."""
 
     def pay(self, prices: Array) -> Array:
-        return checked_values("a control", self.function(prices), prices)
+        return checked_values("a control", self.payoff(prices), prices)
 
     def conditional_mean(self, logs: Array, loadings: Array) -> Array:
         raise ValueError(
@@ -68,13 +64,14 @@ def priced_controls(
                     "a Control gets the prices that the options see, so they must all "
                     "look at the same times; use an option as the control"
                 )
-            priced.append((YourControl(control.function, options[0]), control.mean))
+            undiscounted = YourControl(control.function, dates, paid_at=[0])
+            priced.append((undiscounted, control.mean))
         elif isinstance(control, Option):
             try:
                 priced.append((control, exact(control, model)))
             except ValueError as error:
                 raise ValueError(f"a control needs an exact price: {error}") from None
-        elif is_named(control, "asset"):
+        elif isinstance(control, str) and control == "asset":
             priced += _assets(max(option.maturity for option in options), model)
         else:
             raise TypeError(
@@ -82,11 +79,6 @@ def priced_controls(
                 f'"expansion", or a Control(function, mean), got {control!r}'
             )
     return priced
-
-
-def is_named(control: object, name: str) -> bool:
-    """Compare a user's control with a word, which an array would do entry by entry."""
-    return isinstance(control, str) and control == name
 
 
 def _assets(maturity: float, model: Model) -> list[tuple[Option, float]]:
@@ -98,3 +90,50 @@ def _assets(maturity: float, model: Model) -> list[tuple[Option, float]]:
         )
     values = model.discount(maturity) * np.atleast_1d(forward)
     return [(Asset(maturity, i), float(value)) for i, value in enumerate(values)]
+
+
+def lognormal_sum(option: Option, model: Model) -> tuple[Array, Array, float, float]:
+    """Return the arguments of the option's `Expansion`, or say why it has none."""
+    market, terms = model.black_scholes(), option.weighted_sum()
+    if market is None or terms is None:
+        raise ValueError(
+            f'controls=["{EXPANSION}"] is for an arithmetic Asian or a basket with no '
+            f"negative weight, under GBM or MultiGBM, got {type(option).__name__} "
+            f"under {type(model).__name__}"
+        )
+    weights, strike, sign = terms
+    times, factor = option.observed, model.asset_factor()
+    check_dimension(weights.size, MAX_ROTATED, "the expansion")
+    a_year = market["vol"] ** 2 if factor is None else factor @ factor.T
+    covariance = np.kron(np.minimum.outer(times, times), a_year)
+    means = weights * np.ravel([model.forward(time) for time in times])
+    held = np.flatnonzero(means)
+    means, covariance = means[held], covariance[np.ix_(held, held)]
+    b = loadings(means, covariance)
+    if b.min() < 0 or not b.any():
+        raise ValueError(
+            f'controls=["{EXPANSION}"] needs every asset to rise with the whole sum, '
+            "and with these volatilities and correlations one does not"
+        )
+    return means, covariance, strike, sign
+
+
+@one_blas_thread()
+def expansion_integrand(option: Option, model: Model) -> Integrand:
+    """Return the discounted expansion, as a function of the remaining draws."""
+    means, covariance, strike, sign = lognormal_sum(option, model)
+    expansion = Expansion(means, covariance, strike, sign)
+    # If the prices that are already fixed pass the strike, the payoff is linear.
+    is_linear = strike <= means[covariance.diagonal() == 0].sum()
+    return Integrand(
+        partial(_discounted, expansion, model.discount(option.maturity)),
+        0 if is_linear else expansion.dim,
+        normal=True,
+        check_tails=True,
+        first_instalment=_FIRST_INSTALMENT,
+    )
+
+
+def _discounted(expansion: Expansion, discount: float, z: Array) -> Array:
+    values = expansion(z) if z.shape[1] else np.full(len(z), expansion.known)
+    return discount * values[:, None]

@@ -1,7 +1,6 @@
 """Writes a pricing problem as an integral over independent normal draws."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,8 +11,12 @@ from mcnotes.core.types import Array
 from mcnotes.methods.path_construction import CONSTRUCTIONS, rotation
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.controls import ControlChoice, is_named, priced_controls
-from mcnotes.pricing.expansion import EXPANSION, expansion_integrand
+from mcnotes.pricing.controls import (
+    EXPANSION,
+    ControlChoice,
+    expansion_integrand,
+    priced_controls,
+)
 from mcnotes.pricing.simulation import Simulation, is_settled
 from mcnotes.pricing.validation import check_conditional
 
@@ -21,29 +24,57 @@ from mcnotes.pricing.validation import check_conditional
 _ROUNDING = 1e-12
 
 
-@dataclass(frozen=True)
-class Formulation:
-    """The choices that shape the integrand. A `Plan` holds those about the draws."""
+class Problem:
+    """Options under a model, with the arguments of `price` that shape the integrand.
 
-    steps: int | None = None
-    construction: str = "standard"
-    conditional: bool = False
-    controls: tuple[Option, ...] = ()
-    control_means: tuple[float, ...] = ()
-    #: The expansion, which takes the place of the simulated paths
-    expansion: Integrand | None = None
+    A `Plan` holds the other arguments, which concern the draws. Whatever does not suit
+    these options and this model is refused here, before any work is done.
+    """
 
-    @property
-    def names(self) -> list[str]:
-        """The methods in words."""
-        names = [self.construction] if self.construction != "standard" else []
-        names += ["conditional"] if self.conditional else []
-        return [*names, EXPANSION] if self.expansion else names
+    def __init__(
+        self,
+        options: Sequence[Option],
+        model: Model,
+        controls: Sequence[ControlChoice] = (),
+        construction: str | None = None,
+        conditional: bool = False,
+        steps: int | None = None,
+    ) -> None:
+        self.options, self.model, self.steps = options, model, steps
+        self.conditional = checks.flag("conditional", conditional)
+        if construction is None:
+            construction = "pca" if conditional else "standard"
+        self.construction = checks.choice("construction", construction, CONSTRUCTIONS)
+        #: The methods in words
+        self.names = [construction] if construction != "standard" else []
+        self.names += ["conditional"] if conditional else []
+        controls = checks.listing("controls", controls)
+        named = [control for control in controls if isinstance(control, str)]
+        self._expansion = self._expanded(len(controls)) if EXPANSION in named else None
+        priced = [] if EXPANSION in named else priced_controls(controls, options, model)
+        self.controls = [control for control, _ in priced]
+        self.control_means = tuple(mean for _, mean in priced)
+        if conditional and not self._expansion:
+            for option in (*options, *self.controls):
+                check_conditional(option, model)
+
+    def _expanded(self, controls: int) -> Integrand | None:
+        """Return the expansion, unless nothing is random."""
+        is_alone = len(self.options) == controls == 1
+        if not (is_alone and self.conditional and self.construction == "pca"):
+            raise ValueError(
+                f'controls=["{EXPANSION}"] needs conditional=True, and takes one '
+                "option, no other control and no other construction"
+            )
+        if self.model.deterministic or is_settled(self.options[0], self.model):
+            return None
+        self.names.append(EXPANSION)
+        return expansion_integrand(self.options[0], self.model)
 
     def integrand(self, simulation: Simulation) -> Integrand:
         """Put the construction in front of a simulation, and condition it if asked."""
-        if self.expansion:
-            return self.expansion
+        if self._expansion:
+            return self._expansion
         function: Callable[[Array], Array] = simulation
         dim, direction = simulation.dim, None
         if dim > 0 and (self.conditional or self.construction != "standard"):
@@ -56,6 +87,7 @@ class Formulation:
         elif dim > 0:
             direction = _towards_end_point(simulation)
         model, horizon = simulation.model, simulation.grid.dates.max(initial=0)
+        has_policy = any(option.on_exercise for option in simulation.options)
         return Integrand(
             function,
             dim,
@@ -65,40 +97,8 @@ class Formulation:
             targets=len(simulation.options) - len(self.controls),
             check_tails=True,
             jumps=(model.jump_chance(horizon), float(np.max(model.start))),
-            stepwise=model.discretised or any(x.stepwise for x in simulation.options),
+            stepwise=model.discretised or has_policy,
         )
-
-
-def formulate(
-    options: Sequence[Option],
-    model: Model,
-    controls: Sequence[ControlChoice],
-    construction: str | None,
-    conditional: bool,
-    steps: int | None,
-) -> Formulation:
-    """Check these arguments of `price` against the options and the model."""
-    usual = "pca" if checks.flag("conditional", conditional) else "standard"
-    chosen = usual if construction is None else construction
-    construction = checks.choice("construction", chosen, CONSTRUCTIONS)
-    controls = checks.listing("controls", controls)
-    if any(is_named(control, EXPANSION) for control in controls):
-        is_alone = len(options) == len(controls) == 1
-        if not (is_alone and conditional and construction == "pca"):
-            raise ValueError(
-                f'controls=["{EXPANSION}"] needs conditional=True, and takes one '
-                "option, no other control and no other construction"
-            )
-        if not (model.deterministic or is_settled(options[0], model)):
-            expansion = expansion_integrand(options[0], model)
-            return Formulation(steps, construction, conditional, expansion=expansion)
-        controls = []
-    priced = priced_controls(controls, options, model)
-    simulated, means = tuple(x for x, _ in priced), tuple(mean for _, mean in priced)
-    if conditional:
-        for option in (*options, *simulated):
-            check_conditional(option, model)
-    return Formulation(steps, construction, conditional, simulated, means)
 
 
 def _rotated(function: Callable[[Array], Array], matrix: Array, z: Array) -> Array:

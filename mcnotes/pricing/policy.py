@@ -14,7 +14,6 @@ from mcnotes.methods.lsm import BackwardStep, Continuation, StoppingRule, pick
 from mcnotes.models.model import Model
 from mcnotes.options.bermudan import Bermudan
 from mcnotes.options.option import AnyEstimate, Option, has_users_code
-from mcnotes.pricing.exercise.stopped_paths import european_value, stopped_values
 
 _BOUNDARY_POINTS = 4001
 # A grid this fine, and another inside one cell, place an edge to about five digits.
@@ -25,6 +24,35 @@ _MISSED_THE_TAIL = (
     "the price owes its mean to values too rare for the fitting paths, so the policy "
     "may be poor and this bound far too low; raise fit_paths."
 )
+
+
+@dataclass(frozen=True, eq=False)
+class EuropeanValue:
+    """The European option's value at each of a Bermudan's dates, by formula."""
+
+    option: Option
+    times: Array
+    rate: float
+    vol: float
+    div: float
+
+    def __call__(self, date: int | np.ndarray, prices: Array) -> Array:
+        left = self.times[-1] - self.times[date]
+        logs = np.log(prices) + (self.rate - self.div - self.vol**2 / 2) * left
+        loadings = np.reshape(self.vol * np.sqrt(left), (-1, 1))
+        mean = self.option.conditional_mean(logs[:, None], loadings)
+        return np.exp(-self.rate * left) * mean
+
+
+def european_value(option: Any, model: Model) -> EuropeanValue | None:
+    """Return the formula for a Bermudan or its policy, if there is one under `GBM`."""
+    market, one = model.black_scholes(), np.ones((1, 1))
+    if market is None or np.ndim(model.start):
+        return None
+    if option.on_exercise.conditional_mean(one, one) is None:
+        return None
+    terms = market["rate"], market["vol"], market["div"]
+    return EuropeanValue(option.on_exercise, option.times, *terms)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,8 +73,6 @@ class ExercisePolicy(Option):
     asset_labels: Labels | None = None
     #: Whether much of the option's value lies beyond all of those paths.
     missed_the_tail: bool = False
-
-    stepwise = True
 
     @classmethod
     def from_steps(
@@ -182,11 +208,29 @@ class ExercisePolicy(Option):
         # A basis of the user's own may not be defined at every price.
         if not model.lognormal or callable(self.contract.basis) or self.at_once:
             return None
-        european = european_value(self.contract, model)
+        european = european_value(self, model)
         if european is None or list(controls) not in ([], [self.on_exercise]):
             return None
-        control = european if controls else None
-        return partial(stopped_values, self.rule, self.log_edges, control)
+        return partial(self._stopped, self.log_edges, european if controls else None)
+
+    def _stopped(self, edges: Array, held: EuropeanValue | None, logs: Array) -> Array:
+        """Value paths where they first enter the region; only that price is computed.
+
+        The control's lesson is `methods/exercise_premium.py`.
+        """
+        stops = np.zeros_like(logs, dtype=bool)
+        for edge in edges.T:
+            stops[:, :-1] ^= logs[:, :-1] > edge
+        # Count the dates on which each path goes on waiting.
+        waiting, waited = np.ones(len(logs), bool), np.zeros(len(logs), np.int32)
+        for stop in stops.T[:-1]:
+            waiting &= ~stop
+            waited += waiting
+        dates, prices = waited + 1, np.exp(logs[np.arange(len(logs)), waited])
+        values = [self.rule.reward(prices)]
+        if held:
+            values.append(held(dates, prices))
+        return (np.array(values) * self.rule.discounts[dates]).T
 
     def with_remarks(self, estimate: AnyEstimate) -> AnyEstimate:
         note = "a lower bound: the error bar leaves out the policy's bias."

@@ -10,11 +10,12 @@ import numpy as np
 from mcnotes.core.estimate import Estimate
 from mcnotes.core.integrand import Integrand
 from mcnotes.core.types import Seed
+from mcnotes.models.grid import Grid
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option, has_users_code
 from mcnotes.pricing.controls import ControlChoice
 from mcnotes.pricing.exercise.fitting import prepared
-from mcnotes.pricing.integrand import Formulation, formulate
+from mcnotes.pricing.integrand import Problem
 from mcnotes.pricing.simulation import Simulation, is_settled
 from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine
@@ -110,59 +111,49 @@ def price(
     for each in options:
         check_pair(each, model)
     plan = Plan(n, tol, max_n, sampler, coefficients, shift, scale)
-    form = formulate(options, model, controls, construction, conditional, steps)
-    workers = workers_for(workers, model, *options, *form.controls)
+    problem = Problem(options, model, controls, construction, conditional, steps)
+    workers = workers_for(workers, model, *options, *problem.controls)
     engine = Engine(rng, workers, executor, progress)
-    estimates = list(map(announce, run_pricing(options, model, form, plan, engine)))
+    estimates = list(map(announce, run_pricing(problem, plan, engine)))
     return estimates if is_list else estimates[0]
 
 
-def run_pricing(
-    options: Sequence[Option],
-    model: Model,
-    form: Formulation,
-    plan: Plan,
-    engine: Engine,
-) -> list[Estimate]:
+def run_pricing(problem: Problem, plan: Plan, engine: Engine) -> list[Estimate]:
     """Do the work of `price`. Warnings are recorded, and not yet raised."""
-    options = [prepared(x, model, engine, form.steps, form.controls) for x in options]
-    found = [_known_value(option, model, form) for option in options]
-    random = [x for x, known in zip(options, found, strict=True) if known is None]
+    model, steps, controls = problem.model, problem.steps, problem.controls
+    options = [prepared(x, model, engine, steps, controls) for x in problem.options]
+    known = [_known_value(option, problem) for option in options]
+    unknown = [x for x, value in zip(options, known, strict=True) if value is None]
     simulated = []
-    if random:
-        simulation = Simulation(random, model, form.steps, form.controls)
-        simulated = mean_of(form.integrand(simulation), simulation, form, plan, engine)
-    return [
-        option.with_remarks(known or simulated.pop(0))
-        for option, known in zip(options, found, strict=True)
-    ]
+    if unknown:
+        simulation = Simulation(unknown, model, steps, controls)
+        integrand = problem.integrand(simulation)
+        simulated = mean_of(integrand, simulation.grid, problem, plan, engine)
+    estimates = [value or simulated.pop(0) for value in known]
+    return [x.with_remarks(each) for x, each in zip(options, estimates, strict=True)]
 
 
-def _known_value(option: Option, model: Model, form: Formulation) -> Estimate | None:
+def _known_value(option: Option, problem: Problem) -> Estimate | None:
     """Return the value of an option that needs no paths."""
-    if option.same_as in form.controls:
-        return certain(form.control_means[form.controls.index(option.same_as)])
-    if is_settled(option, model):
-        return certain(Simulation([option], model)(np.zeros((1, 0)))[0, 0])
+    if option.same_as in problem.controls:
+        return certain(problem.control_means[problem.controls.index(option.same_as)])
+    if is_settled(option, problem.model):
+        return certain(Simulation([option], problem.model)(np.zeros((1, 0)))[0, 0])
     return None
 
 
 def mean_of(
-    integrand: Integrand,
-    simulation: Simulation,
-    form: Formulation,
-    plan: Plan,
-    engine: Engine,
+    integrand: Integrand, grid: Grid, problem: Problem, plan: Plan, engine: Engine
 ) -> list[Estimate]:
-    """Average an integrand made from `simulation`, and say how that was done."""
-    if simulation.model.deterministic or integrand.dim == 0:
+    """Average an integrand of the problem, and name its methods and its time steps."""
+    if problem.model.deterministic or integrand.dim == 0:
         values = integrand.function(np.zeros((1, integrand.dim)))[0]
         estimates = list(map(certain, values[: integrand.targets]))
     else:
-        name = plan.describe(len(form.controls), *form.names)
+        name = plan.describe(len(problem.controls), *problem.names)
         estimates = [replace(x, method=name) for x in run_plan(integrand, plan, engine)]
-    steps = len(simulation.grid.times)
-    if not simulation.model.discretised or steps == 0:
+    steps = len(grid.times)
+    if not problem.model.discretised or steps == 0:
         return estimates
     note = f"the error bar leaves out the discretisation bias of {steps:,} time steps."
     return [replace(x, steps=steps, notes=(*x.notes, note)) for x in estimates]

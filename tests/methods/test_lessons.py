@@ -17,7 +17,8 @@ from mcnotes.methods.latin_hypercube import latin_estimate
 from mcnotes.methods.lsm import lsm_cash_flows
 from mcnotes.methods.quasi_monte_carlo import replicated_estimate
 from mcnotes.methods.stratified import stratified_estimate
-from mcnotes.pricing.exercise import regression, stopped_paths
+from mcnotes.pricing.exercise import regression
+from mcnotes.pricing.policy import european_value
 from mcnotes.running import adaptive_levels
 from mcnotes.running.engine import Engine
 
@@ -118,7 +119,7 @@ def test_fitting_the_premium_comes_close_to_the_lattice():
     states = list(model.simulate(put.times, 20_000, rng=1).T)
     discounts, held = (
         np.exp(-0.06 * put.times),
-        stopped_paths.european_value(put, model),
+        european_value(put, model),
     )
     fit = partial(regression.regress, regression.basis_for(put, states[0][0]))
     *_, today = premium_steps(states, put.exercise_value, discounts, fit, held)

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import mcnotes as mc
 from mcnotes.pricing.greeks import estimators
-from mcnotes.pricing.greeks.bumps import TINY_BUMPS, Bump
-from mcnotes.pricing.integrand import Formulation
+from mcnotes.pricing.greeks.estimators import TINY_BUMPS, Bump
+from mcnotes.pricing.integrand import Problem
 
 GBM = mc.GBM(100, 0.05, 0.2, div=0.02)
 HESTON = mc.Heston(100, 0.03, v0=0.04, kappa=1.5, theta=0.04, xi=0.5, rho=-0.7)
@@ -125,7 +125,7 @@ def test_the_pathwise_slope_is_the_textbook_one_on_every_path():
     for greek, tangent in tangents.items():
         terms = estimators.differences(GBM, Bump(greek, TINY_BUMPS[greek]))
         integrand = estimators.combined_integrand(
-            terms, mc.Asian(100, 1, 4), Formulation()
+            terms, Problem([mc.Asian(100, 1, 4)], GBM)
         )
         slopes = paid * tangent.mean(axis=1)
         np.testing.assert_allclose(integrand.function(z)[:, 0], slopes, atol=2e-6)

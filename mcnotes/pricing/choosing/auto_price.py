@@ -1,7 +1,6 @@
 """Chooses the methods for a problem by short pilot runs."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -13,7 +12,7 @@ from mcnotes.core.estimate import Estimate
 from mcnotes.core.types import Seed
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.choosing.combination import EXPANDED, Combination, Problem
+from mcnotes.pricing.choosing.combination import EXPANDED, Case
 from mcnotes.pricing.choosing.race import Pilots
 from mcnotes.pricing.controls import priced_controls
 from mcnotes.pricing.exercise.fitting import prepared
@@ -90,28 +89,13 @@ def auto_price(
     rng = checks.generator(rng)
     new_engine = partial(Engine, rng, workers, progress=progress)
     if option.on_exercise:  # Every run must value the same policy.
-        controls = Problem(option, model).controlled.controls
+        controls = Case(option, model).controlled.controls
         option = prepared(option, model, new_engine(), steps, controls)
 
-    problem = Problem(option, model, steps)
-
-    def run(methods: Combination, size: Plan) -> tuple[Estimate, str]:
-        return methods.run(option, model, size, new_engine()), methods.as_call(size)
-
-    found: tuple[Estimate, str] | None = None
-    spent = 0
-    if problem.can_expand:  # It usually ends before the pilots would.
-        budget = max(min(_SHORT_RUN, size.max_n), _SMALLEST_BUDGET)
-        found = run(EXPANDED, replace(size, max_n=budget))
-        if found[0].warnings:
-            found, spent = None, found[0].n
-    if found is None:
-        pilots = Pilots(problem, float(tol), partial(new_engine, progress=False))
-        found = _by_pilots(problem, pilots, size, run, rng)
-        spent += pilots.evaluations
-    estimate, call = found
+    pilots = Pilots(Case(option, model, steps), float(tol), new_engine)
+    estimate, call = _by_expansion(pilots, size) or _by_pilots(pilots, size, rng)
     outcome: dict[str, Any] = vars(estimate) | {
-        "pilot_n": estimate.pilot_n + spent,
+        "pilot_n": estimate.pilot_n + pilots.evaluations,
         "seconds": time.perf_counter() - started,
     }
     chosen = ChosenEstimate(**outcome, call=call)
@@ -119,33 +103,42 @@ def auto_price(
     return chosen
 
 
+def _by_expansion(pilots: Pilots, size: Plan) -> tuple[Estimate, str] | None:
+    """Try the expansion first, since it usually ends before the pilots would."""
+    if not pilots.case.can_expand:
+        return None
+    budget = max(min(_SHORT_RUN, size.max_n), _SMALLEST_BUDGET)
+    estimate, call = pilots.final_run(EXPANDED, replace(size, max_n=budget))
+    if estimate.warnings:
+        pilots.evaluations += estimate.n
+        return None
+    return estimate, call
+
+
 def _by_pilots(
-    problem: Problem,
-    pilots: Pilots,
-    size: Plan,
-    run: Callable[[Combination, Plan], tuple[Estimate, str]],
-    rng: np.random.Generator,
+    pilots: Pilots, size: Plan, rng: np.random.Generator
 ) -> tuple[Estimate, str]:
     """Run the quickest combination, unless there proves to be nothing to estimate."""
-    best, model = pilots.first_round(), problem.model
+    case, best = pilots.case, pilots.first_round()
     is_hard = best.doubtful or best.needed() > _SHORT_RUN
-    is_exact = is_hard and _leaves_no_residual(problem, rng)
+    is_exact = is_hard and _leaves_no_residual(case, rng)
     # Beyond two assets, a formula may itself be only a close estimate.
-    use_formula = is_exact and np.size(model.start) <= 2
-    if use_formula and (value := problem.option.closed_form(model)) is not None:
+    use_formula = is_exact and np.size(case.model.start) <= 2
+    if use_formula and (value := case.option.closed_form(case.model)) is not None:
         return certain(value), "mc.exact(option, model)"
     if is_exact or pilots.all_constant:
-        found = run(problem.controlled, Plan(min(_CONSTANT_RUN, int(size.max_n))))
+        short = Plan(min(_CONSTANT_RUN, int(size.max_n)))
+        found = pilots.final_run(case.controlled, short)
         if found[0].stderr == 0:
             return found
-    return run(pilots.quickest(budget=int(size.max_n)), size)
+    return pilots.final_run(pilots.quickest(budget=int(size.max_n)), size)
 
 
-def _leaves_no_residual(problem: Problem, rng: np.random.Generator) -> bool:
+def _leaves_no_residual(case: Case, rng: np.random.Generator) -> bool:
     """Tell whether a constant and the controls give the payoff, even far out."""
-    option, model = problem.option, problem.model
-    priced = priced_controls(problem.controlled.controls, [option], model)
-    simulation = Simulation([option, *(x for x, _ in priced)], model, problem.steps)
+    option, model = case.option, case.model
+    priced = priced_controls(case.controlled.controls, [option], model)
+    simulation = Simulation([option, *(x for x, _ in priced)], model, case.steps)
     try:
         with np.errstate(all="ignore"):
             draws = (x * rng.standard_normal((simulation.dim, len(x))) for x in _WIDTHS)

@@ -12,9 +12,9 @@ from mcnotes.core.shortcuts import is_users
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
 from mcnotes.options.vanilla import European
-from mcnotes.pricing.exercise.stopped_paths import has_european_value
-from mcnotes.pricing.expansion import EXPANSION, lognormal_terms
-from mcnotes.pricing.integrand import across_assets, formulate
+from mcnotes.pricing.controls import EXPANSION, lognormal_sum
+from mcnotes.pricing.integrand import Problem, across_assets
+from mcnotes.pricing.policy import european_value
 from mcnotes.pricing.price import run_pricing
 from mcnotes.pricing.simulation import Simulation
 from mcnotes.pricing.validation import check_conditional
@@ -52,8 +52,7 @@ class Combination:
         found = self.shift not in (None, "optimal")
         plan = replace(size, sampler=self.sampler, shift=self.shift, shift_found=found)
         choices = self.controls, self.construction, self.conditional, self.steps
-        form = formulate([option], model, *choices)
-        return run_pricing([option], model, form, plan, engine)[0]
+        return run_pricing(Problem([option], model, *choices), plan, engine)[0]
 
     def as_call(self, size: Plan) -> str:
         """Write the call of `price` as Python source, leaving out the defaults."""
@@ -89,8 +88,8 @@ OPTIMAL_STRATA = Stratified(allocation="optimal", pilot=100)
 
 
 @dataclass(frozen=True)
-class Problem:
-    """An option under a model, and what can be known of it without any draws."""
+class Case:
+    """An option under a model, and which methods apply. No draws are needed to tell."""
 
     option: Option
     model: Model
@@ -116,7 +115,7 @@ class Problem:
     def can_expand(self) -> bool:
         """Whether the option is on a sum of lognormals that all rise together."""
         try:
-            lognormal_terms(self.option, self.model)
+            lognormal_sum(self.option, self.model)
         except ValueError:
             return False
         return True
@@ -125,7 +124,7 @@ class Problem:
     def controlled(self) -> Combination:
         """Crude sampling, controlled by the closest relative and by the asset."""
         option, model = self.option, self.model
-        if option.on_exercise and has_european_value(option.on_exercise, model):
+        if option.on_exercise and european_value(option, model):
             # Alone, it is read at the time of exercise.
             return Combination(control=option.on_exercise, steps=self.steps)
         related = Combination(control=self._relative(), steps=self.steps)

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from mcnotes.core.estimate import Estimate
 from mcnotes.pricing.choosing.combination import (
     EXPANDED,
     OPTIMAL_STRATA,
+    Case,
     Combination,
-    Problem,
 )
 from mcnotes.running.engine import Engine
 from mcnotes.running.plan import Plan
@@ -68,26 +69,26 @@ class Pilots:
     """Runs rounds of growing size, and drops the slower half after each."""
 
     def __init__(
-        self, problem: Problem, tol: float, new_engine: Callable[[], Engine]
+        self, case: Case, tol: float, new_engine: Callable[..., Engine]
     ) -> None:
-        self._problem, self._tol, self._new_engine = problem, tol, new_engine
-        is_few = problem.dim <= _FEW_DIMENSIONS
+        self.case, self._tol, self._new_engine = case, tol, new_engine
+        is_few = case.dim <= _FEW_DIMENSIONS
         self._sobol = Sobol(_REPLICATES if is_few else _FEWER_REPLICATES)
         self._results: list[PilotResult] = []
         self.evaluations = 0
 
     def first_round(self) -> PilotResult:
         """Try each candidate that the final run can afford, and return the best."""
-        problem, n = self._problem, _FIRST_POINTS * self._sobol.replicates
-        search = typical_search(problem.dim)
-        for combination in _candidates(problem):
+        case, n = self.case, _FIRST_POINTS * self._sobol.replicates
+        search = typical_search(case.dim)
+        for combination in _candidates(case):
             best = min(self._results, key=_rank, default=None)
             cost = self.evaluations + n + (search if combination.shift else 0)
             if best is None or best.doubtful or cost < 2 * _PILOT_SHARE * best.needed():
                 self._results.append(self._run(combination, n))
         # In one dimension conditioning is a formula, and so the last resort.
         all_doubtful = all(result.doubtful for result in self._results)
-        if all_doubtful and problem.dim == 1 and problem.can_condition:
+        if all_doubtful and case.dim == 1 and case.can_condition:
             self._results = [self._run(Combination(conditional=True), n)]
         return min(self._results, key=_rank)
 
@@ -110,11 +111,17 @@ class Pilots:
             n = self._sobol.usable(int(min(affordable, _MAX_GROWTH * n)))
             results = [self._run(result.combination, n) for result in results]
 
+    def final_run(self, methods: Combination, size: Plan) -> tuple[Estimate, str]:
+        """Price on fresh draws, and return the same call of `price` as text too."""
+        option, model = self.case.option, self.case.model
+        estimate = methods.run(option, model, size, self._new_engine())
+        return estimate, methods.as_call(size)
+
     def _run(self, methods: Combination, n: int) -> PilotResult:
-        option, model = self._problem.option, self._problem.model
+        option, model = self.case.option, self.case.model
         is_sobol = methods.sampler == _SOBOL
         pilot = replace(methods, sampler=self._sobol) if is_sobol else methods
-        estimate = pilot.run(option, model, Plan(n), self._new_engine())
+        estimate = pilot.run(option, model, Plan(n), self._new_engine(progress=False))
         # The final run counts the paths that the option itself took.
         self.evaluations += estimate.n + estimate.pilot_n - option.pilot_n
         if methods.shift:  # Search only once.
@@ -123,17 +130,17 @@ class Pilots:
         return PilotResult(methods, n, shortfall, doubtful=bool(estimate.warnings))
 
 
-def _candidates(problem: Problem) -> list[Combination]:
+def _candidates(case: Case) -> list[Combination]:
     """List the combinations that are ever the quickest, the likeliest first."""
-    model, dim, controlled = problem.model, problem.dim, problem.controlled
-    plain = Combination(steps=problem.steps)
+    model, dim, controlled = case.model, case.dim, case.controlled
+    plain = Combination(steps=case.steps)
     antithetic = replace(controlled, sampler=Antithetic())
     if dim > _MAX_CONSTRUCTED:
         return [antithetic, replace(plain, sampler=Stratified(), shift="optimal")]
 
-    conditional = dim > 1 and problem.can_condition
+    conditional = dim > 1 and case.can_condition
     constructions = ["pca" if dim > 1 else None]
-    if dim > 1 and not conditional and len(problem.option.observed) > 1:
+    if dim > 1 and not conditional and len(case.option.observed) > 1:
         constructions.append("bridge")
     # Sobol points would resolve the time steps' bias in a control's mean, but
     # lognormal steps leave none in the asset's.
@@ -148,7 +155,7 @@ def _candidates(problem: Problem) -> list[Combination]:
     shifted = replace(sobol[-1], construction=constructions[0], shift="optimal")
     # Strata suit a payoff that jumps, on which Sobol points gain less.
     strata = replace(plain, sampler=OPTIMAL_STRATA)
-    expanded = [EXPANDED] if problem.can_expand else []
+    expanded = [EXPANDED] if case.can_expand else []
     return [*expanded, *sobol, shifted, strata, antithetic]
 
 

@@ -16,7 +16,7 @@ from mcnotes.models.model import Model
 from mcnotes.options.bermudan import Bermudan
 from mcnotes.pricing.exercise.fitting import prepared
 from mcnotes.pricing.exercise.nested_simulation import NestedSimulation
-from mcnotes.pricing.integrand import Formulation
+from mcnotes.pricing.integrand import Problem
 from mcnotes.pricing.policy import ExercisePolicy
 from mcnotes.pricing.price import run_pricing, workers_for
 from mcnotes.pricing.validation import check_pair
@@ -93,7 +93,7 @@ def bounds(
     engine = Engine(rng, workers_for(workers, option, model), executor, progress)
 
     policy = cast(ExercisePolicy, prepared(option, model, engine))
-    lower = run_pricing([policy], model, Formulation(), plan, engine)[0]
+    lower = run_pricing(Problem([policy], model), plan, engine)[0]
     move = partial(_move, model, np.diff(policy.times))
     nested = NestedSimulation(policy.rule, policy.start, move, inner)
     gap = nested.gap(outer, engine, lower.stderr)

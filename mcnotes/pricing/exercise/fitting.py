@@ -16,8 +16,7 @@ from mcnotes.models.model import Model
 from mcnotes.options.bermudan import Bermudan
 from mcnotes.options.option import Option
 from mcnotes.pricing.exercise.regression import LONG_TAIL, Basis, basis_for, regress
-from mcnotes.pricing.exercise.stopped_paths import EuropeanValue, european_value
-from mcnotes.pricing.policy import ExercisePolicy
+from mcnotes.pricing.policy import EuropeanValue, ExercisePolicy, european_value
 from mcnotes.pricing.validation import check_pair
 from mcnotes.running.engine import Engine, stream
 

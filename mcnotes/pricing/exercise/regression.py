@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from math import comb
 from typing import Any, Self
 
@@ -55,34 +55,21 @@ class Basis:
         """Return one row for each function, from features scaled to [−1, 1]."""
         rows = np.empty((self.size(len(x)), x.shape[1]))
         rows[0] = 1
-        terms = _terms(self.leading, self.degree)
-        for row, (feature, k, rest, lower) in enumerate(terms, 1):
-            if self.family == "power":
-                np.multiply(rows[lower], x[feature], out=rows[row])
-            else:
-                rows[row] = rows[rest] * _ORTHOGONAL[self.family](k, x[feature])
+        degrees = [0]  # of the products so far, each of which a new feature multiplies
+        for feature in x[: self.leading]:
+            for rest, total in enumerate(degrees.copy()):
+                for k in range(1, self.degree - total + 1):
+                    row, lower = rows[len(degrees)], rows[len(degrees) - 1]
+                    if self.family == "power":
+                        np.multiply(lower if k > 1 else rows[rest], feature, out=row)
+                    else:
+                        row[:] = rows[rest] * _ORTHOGONAL[self.family](k, feature)
+                    degrees.append(total + k)
         if len(x) > self.leading:
-            others = rows[1 + len(terms) :].reshape(1 + self.leading, -1, x.shape[1])
+            others = rows[len(degrees) :].reshape(1 + self.leading, -1, x.shape[1])
             others[0] = x[self.leading :]
             np.multiply(others[0], x[: self.leading, None], out=others[1:])
         return rows
-
-
-@cache
-def _terms(features: int, degree: int) -> list[tuple[int, int, int, int]]:
-    """Say how to build each product from earlier ones, after the constant in row 0.
-
-    An entry holds a feature, its degree k, the row of the product without that
-    feature, and the row of the product with degree k − 1 in it.
-    """
-    totals = [0]
-    terms: list[tuple[int, int, int, int]] = []
-    for feature in range(features):
-        for rest, total in enumerate(totals.copy()):
-            for k in range(1, degree - total + 1):
-                terms.append((feature, k, rest, rest if k == 1 else len(terms)))
-                totals.append(total + k)
-    return terms
 
 
 def basis_for(contract: Bermudan, start: Array) -> Basis:

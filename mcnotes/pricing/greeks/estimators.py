@@ -6,10 +6,11 @@ no formula for the payoff's gradient. Likelihood ratios leave the payoff alone, 
 weight it by the derivative of the log density of the path.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,13 +18,66 @@ from mcnotes.core.integrand import Integrand
 from mcnotes.core.types import Array
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.greeks.bumps import TINY_BUMPS, Bump
-from mcnotes.pricing.integrand import Formulation
+from mcnotes.pricing.integrand import Problem
 from mcnotes.pricing.simulation import Simulation
 
+# Relative bumps small enough to give a derivative, and not so small as to give
+# rounding noise. A second difference divides that noise by the square of its bump.
+TINY_BUMPS = {"delta": 1e-6, "gamma": 1e-4, "vega": 1e-6}
+_VOLATILITY_BUMP = 0.02
+# A price bends on the scale of the standard deviation of the final price. The spot
+# moves by one of so many parts of that, within limits. A tiny bump is a part of this.
+_SPOT_PARTS, _SPOT_LIMITS, _TINY_PARTS = 20, (1e-4, 0.05), 40
+# A barrier within this share of the spot is at the spot.
+_ON_THE_BARRIER = 1e-9
 # For a first and a second derivative, the weight of the value so many bumps away
 _CENTRAL = {1: {1: 0.5, -1: -0.5}, 2: {1: 1.0, 0: -2.0, -1: 1.0}}
 _ONE_SIDED = {1: {0: -1.5, 1: 2.0, 2: -0.5}, 2: {0: 2.0, 1: -5.0, 2: 4.0, 3: -1.0}}
+
+
+class Bump(NamedTuple):
+    """The share by which to move a parameter: both ways, or only to one `side`."""
+
+    greek: str
+    share: float
+    #: The share over which the price bends
+    width: float = 1.0
+    side: int = 0
+
+    def __str__(self) -> str:
+        parameter = "volatility" if self.greek == "vega" else "spot"
+        if self.side:
+            return f"moving the spot away from the barrier, by {100 * self.share:.2g}%"
+        return f"moving the {parameter} by ±{100 * self.share:.2g}%"
+
+    def tiny(self) -> Self:
+        """Return one so small that a difference is the slope of a path."""
+        share = min(TINY_BUMPS[self.greek], self.share / _TINY_PARTS)
+        return self._replace(share=share)
+
+    def clear_of_barrier(self, option: Option, model: Model) -> Self:
+        """Keep the spot on its side of a barrier, where the price has a corner."""
+        spot = float(model.start)
+        room = math.inf if self.greek == "vega" else option.room_to_bump(spot)
+        if abs(room) < _ON_THE_BARRIER:
+            raise ValueError(
+                f"the spot is on the barrier, {spot:g}, where the price has a corner "
+                "and no delta; move the spot to either side"
+            )
+        if abs(room) >= self.share / 2:
+            return self._replace(share=min(self.share, abs(room) / 2))
+        # A bump that fitted into so little room would be lost in noise and rounding.
+        return self._replace(share=self.share / 3, side=-1 if room > 0 else 1)
+
+
+def usual_bump(greek: str, option: Option, model: Model) -> Bump:
+    """Return how far differences move a parameter, unless told otherwise."""
+    if greek == "vega":
+        return Bump(greek, _VOLATILITY_BUMP)
+    deviation = (model.volatility() or 0) * math.sqrt(option.maturity)
+    return Bump(
+        greek, float(np.clip(deviation / _SPOT_PARTS, *_SPOT_LIMITS)), deviation
+    )
 
 
 class Term(NamedTuple):
@@ -68,20 +122,20 @@ def rounding_error(terms: Sequence[Term], option: Option, model: Model) -> float
 
 def likelihood_ratio(greek: str, model: Model) -> list[Term]:
     """Return the payoff times the Greek's score."""
-    return [Term(1.0, model, partial(_SCORES[greek], *_spot_and_vol(model)))]
+    return [
+        Term(
+            1.0,
+            model,
+            partial(_SCORES[greek], float(model.start), model.volatility() or 0),
+        )
+    ]
 
 
 def mixed_gamma(model: Model) -> list[Term]:
     """Return the likelihood-ratio derivative of the pathwise delta."""
-    weight = partial(_mixed_weight, *_spot_and_vol(model))
+    weight = partial(_mixed_weight, float(model.start), model.volatility() or 0)
     slope = differences(model, Bump("delta", TINY_BUMPS["delta"]))
     return [term._replace(weight=weight) for term in slope]
-
-
-def _spot_and_vol(model: Model) -> tuple[float, float]:
-    market = model.black_scholes()
-    assert market is not None
-    return market["spot"], market["vol"]
 
 
 def _delta_score(spot: float, vol: float, gaps: Array, z: Array) -> Array:
@@ -108,8 +162,8 @@ _SCORES = {"delta": _delta_score, "gamma": _gamma_score, "vega": _vega_score}
 class _WeightedSimulation(Simulation):
     """Multiplies the payoff by a term's weight, if it has one."""
 
-    def __init__(self, option: Option, term: Term, steps: int | None) -> None:
-        super().__init__([option], term.model, steps)
+    def __init__(self, problem: Problem, term: Term) -> None:
+        super().__init__(problem.options, term.model, problem.steps)
         self._weight = term.weight
 
     def __call__(self, z: Array) -> Array:
@@ -119,11 +173,9 @@ class _WeightedSimulation(Simulation):
         return super().__call__(z) * weights[:, None]
 
 
-def combined_integrand(
-    terms: Sequence[Term], option: Option, form: Formulation
-) -> Integrand:
+def combined_integrand(terms: Sequence[Term], problem: Problem) -> Integrand:
     """Add up the terms, giving each the same draws."""
-    parts = [form.integrand(_WeightedSimulation(option, x, form.steps)) for x in terms]
+    parts = [problem.integrand(_WeightedSimulation(problem, term)) for term in terms]
     coefficients = [term.coefficient for term in terms]
     return replace(parts[0], function=partial(_weighted_sum, coefficients, parts))
 

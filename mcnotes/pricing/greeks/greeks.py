@@ -4,16 +4,17 @@ import math
 from concurrent.futures import Executor
 from dataclasses import replace
 
+import numpy as np
+
 from mcnotes.core import checks
 from mcnotes.core.estimate import Estimate
 from mcnotes.core.types import Seed
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.greeks import bumps, estimators
-from mcnotes.pricing.greeks.bumps import Bump
-from mcnotes.pricing.greeks.estimators import Term
+from mcnotes.pricing.greeks import estimators
+from mcnotes.pricing.greeks.estimators import Bump, Term
 from mcnotes.pricing.greeks.valid_methods import choose_method
-from mcnotes.pricing.integrand import formulate
+from mcnotes.pricing.integrand import Problem
 from mcnotes.pricing.price import mean_of, workers_for
 from mcnotes.pricing.simulation import Simulation
 from mcnotes.pricing.validation import check_pair
@@ -25,6 +26,11 @@ from mcnotes.running.samplers.sampler import Sampler
 GREEKS = ("delta", "gamma", "vega")
 # Independent paths measure the bias of a bump on this share of their number.
 _BIAS_SHARE = 1 / 4
+_FEWEST_CROSSINGS = 30
+# Values that spread by less than this many rounding errors may all be the same.
+_ROUNDING_SPREAD = 30
+# Rounding below this share of an estimate is not worth a warning.
+_NEGLIGIBLE = 1e-8
 
 
 def greeks(
@@ -102,7 +108,7 @@ def greeks(
     ('pathwise', True)
     """
     _check_bumpable(option, model)
-    form = formulate([option], model, (), construction, conditional, steps)
+    problem = Problem([option], model, (), construction, conditional, steps)
     method = choose_method(method, option, model, conditional)
     if bump is not None and not 0 < checks.real("bump", bump) < 1:
         raise ValueError(f"bump must be a share between 0 and 1, like 0.01, got {bump}")
@@ -114,12 +120,12 @@ def greeks(
         raise ValueError(
             f'bump={bump} has no effect on method="{method}"; add method="differences"'
         )
-    simulation = Simulation([option], model, steps)
+    grid = Simulation([option], model, steps).grid
 
     def mean(terms: list[Term], plan: Plan) -> Estimate:
-        integrand = estimators.combined_integrand(terms, option, form)
+        integrand = estimators.combined_integrand(terms, problem)
         engine = Engine(generator, threads, executor, progress)
-        return mean_of(integrand, simulation, form, plan, engine)[0]
+        return mean_of(integrand, grid, problem, plan, engine)[0]
 
     estimates = {}
     for name, terms, moved in chosen:
@@ -127,15 +133,15 @@ def greeks(
         rounding = estimators.rounding_error(terms, option, model)
         if name == "differences":
             if not conditional:
-                estimate = bumps.check_crossings(estimate, moved, option, rounding)
+                estimate = _check_crossings(estimate, moved, option, rounding)
             if bump:
-                estimate = bumps.with_bias_left_out(estimate, moved, rounding)
+                estimate = _with_bias_left_out(estimate, moved, rounding)
             else:
                 # The better the sampler, the smaller the bias that matters.
                 fewer = max(int(_BIAS_SHARE * estimate.n), 2)
                 check = plan if sampler else replace(plan, n=fewer)
                 bias = mean(estimators.bias(model, moved), check)
-                estimate = bumps.with_bias_counted(estimate, moved, bias)
+                estimate = _with_bias_counted(estimate, moved, bias)
             further_error = rounding
         elif name == "pathwise":  # Even a tiny bump has a bias.
             relative = (moved.share / moved.width) ** 2 if moved.width else 0.0
@@ -179,7 +185,7 @@ def _estimator(
     bump: float | None,
 ) -> tuple[str, list[Term], Bump]:
     """Return the name of one Greek's estimator, its terms, and its bump."""
-    moved = bumps.usual_bump(greek, option, model)
+    moved = estimators.usual_bump(greek, option, model)
     if method == "likelihood":
         return "likelihood ratio", estimators.likelihood_ratio(greek, model), moved
     if method == "pathwise" and (greek != "gamma" or conditional):
@@ -191,3 +197,49 @@ def _estimator(
         return "pathwise × likelihood ratio", estimators.mixed_gamma(model), moved
     moved = moved._replace(share=bump or moved.share).clear_of_barrier(option, model)
     return "differences", estimators.differences(model, moved), moved
+
+
+def _check_crossings(
+    estimate: Estimate, bump: Bump, option: Option, rounding: float
+) -> Estimate:
+    """Warn if a difference rests on the few paths that its bump takes over an edge."""
+    has_edge = bump.greek == "gamma" or option.discontinuity()
+    if option.scales_with_spot() or not has_edge:
+        return estimate
+    enough = estimate.n * bump.share >= _FEWEST_CROSSINGS * bump.width
+    spread = estimate.stderr * math.sqrt(estimate.n)
+    if estimate.n == 1 or (enough and not 0 < spread < _ROUNDING_SPREAD * rounding):
+        return estimate
+    warning = (
+        f"a bump of {bump.share:.2g} takes few of the {estimate.n:,} paths across a "
+        "kink or a jump of the payoff, so the estimate and its error bar may miss it; "
+        "raise bump or n."
+    )
+    return replace(estimate, warnings=(*estimate.warnings, warning))
+
+
+def _with_bias_left_out(estimate: Estimate, bump: Bump, rounding: float) -> Estimate:
+    """Note the bias of a bump that the user chose, and warn if rounding swamps it."""
+    note = (
+        f"the error bar leaves out the bias of {bump}, which shrinks as the square of "
+        "bump."
+    )
+    warnings = estimate.warnings
+    if rounding > max(estimate.stderr, _NEGLIGIBLE * abs(estimate.value)):
+        warnings += (
+            f"the bump is so small that rounding may move the estimate by "
+            f"{rounding:.1g}, which the error bar leaves out; raise bump.",
+        )
+    return replace(estimate, notes=(note, *estimate.notes), warnings=warnings)
+
+
+def _with_bias_counted(estimate: Estimate, bump: Bump, bias: Estimate) -> Estimate:
+    """Widen the error bar by as much of the bias as stands out from its own noise."""
+    sure = max(abs(bias.value) - np.nan_to_num(bias.stderr), 0)
+    size = f"counts a bias of {sure:.2g}" if sure else "is too wide to show the bias"
+    return replace(
+        estimate,
+        stderr=math.hypot(estimate.stderr, sure),
+        pilot_n=estimate.pilot_n + bias.n + bias.pilot_n,
+        notes=(f"the error bar {size} from {bump}.", *estimate.notes),
+    )
