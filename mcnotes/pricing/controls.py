@@ -13,7 +13,6 @@ from mcnotes.methods.lognormal_sum import Expansion, loadings
 from mcnotes.methods.path_construction import MAX_ROTATED
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.options.path_option import PathOption
 from mcnotes.pricing.exact import exact
 from mcnotes.running.controls import Control
 
@@ -38,11 +37,16 @@ class Asset(Option):
         return self.pay(np.exp(logs + loadings**2 / 2))
 
 
-class YourControl(PathOption):
-    """A user's function of the prices that an option sees."""
+class YourControl(Option):
+    """A user's function of the prices that an option sees. It is not discounted."""
+
+    maturity, calls_users_code = 0.0, True
+
+    def __init__(self, control: Control, dates: Array) -> None:
+        self._function, self.observed = control.function, dates
 
     def pay(self, prices: Array) -> Array:
-        return checked_values("a control", self.payoff(prices), prices)
+        return checked_values("a control", self._function(prices), prices)
 
     def conditional_mean(self, logs: Array, loadings: Array) -> Array:
         raise ValueError(
@@ -64,8 +68,7 @@ def priced_controls(
                     "a Control gets the prices that the options see, so they must all "
                     "look at the same times; use an option as the control"
                 )
-            undiscounted = YourControl(control.function, dates, paid_at=[0])
-            priced.append((undiscounted, control.mean))
+            priced.append((YourControl(control, dates), control.mean))
         elif isinstance(control, Option):
             try:
                 priced.append((control, exact(control, model)))

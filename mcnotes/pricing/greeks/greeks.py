@@ -24,7 +24,7 @@ from mcnotes.running.runner import announce
 from mcnotes.running.samplers.sampler import Sampler
 
 GREEKS = ("delta", "gamma", "vega")
-# Independent paths measure the bias of a bump on this share of their number.
+# With independent draws, the bias of a bump is measured on this share of the paths.
 _BIAS_SHARE = 1 / 4
 _FEWEST_CROSSINGS = 30
 # Values that spread by less than this many rounding errors may all be the same.
@@ -115,7 +115,7 @@ def greeks(
     plan, generator = Plan(n, sampler=sampler, shift=shift), checks.generator(rng)
     threads = workers_for(workers, option, model)
 
-    chosen = [_estimator(g, method, option, model, conditional, bump) for g in GREEKS]
+    chosen = [_estimator(greek, method, problem, bump) for greek in GREEKS]
     if bump is not None and all(name != "differences" for name, _, _ in chosen):
         raise ValueError(
             f'bump={bump} has no effect on method="{method}"; add method="differences"'
@@ -177,18 +177,14 @@ def _check_bumpable(option: Option, model: Model) -> None:
 
 
 def _estimator(
-    greek: str,
-    method: str,
-    option: Option,
-    model: Model,
-    conditional: bool,
-    bump: float | None,
+    greek: str, method: str, problem: Problem, bump: float | None
 ) -> tuple[str, list[Term], Bump]:
     """Return the name of one Greek's estimator, its terms, and its bump."""
+    (option,), model = problem.options, problem.model
     moved = estimators.usual_bump(greek, option, model)
     if method == "likelihood":
         return "likelihood ratio", estimators.likelihood_ratio(greek, model), moved
-    if method == "pathwise" and (greek != "gamma" or conditional):
+    if method == "pathwise" and (greek != "gamma" or problem.conditional):
         tiny = moved.tiny()
         terms = estimators.differences(model, tiny.clear_of_barrier(option, model))
         return "pathwise", terms, tiny
