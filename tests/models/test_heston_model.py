@@ -141,8 +141,9 @@ def test_continuous_barrier_uses_the_whole_variance(scheme):
 
 
 def test_workers_do_not_change_the_bits():
+    # The paths fill several blocks, or one worker would take them all.
     one, two = (
-        mc.price(CALL, BASE, 20_000, steps=5, rng=7, workers=workers)
+        mc.price(CALL, BASE, 100_000, steps=2, rng=7, workers=workers)
         for workers in (1, 2)
     )
     assert one == two

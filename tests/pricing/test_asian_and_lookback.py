@@ -71,8 +71,11 @@ def test_published_arithmetic_puts(first_month, fixings, value):
     """Levy (1997), in Exotic Options, as quoted by QuantLib's tests, to within 0.02."""
     times = np.linspace(first_month, first_month + 11, fixings) / 12
     option = mc.Asian(87, times[-1], times, "put")
-    estimate = controlled(option, mc.GBM(90, 0.025, 0.13, div=0.06), 10_000)
-    assert_agrees(estimate, value, 0.02)
+    model = mc.GBM(90, 0.025, 0.13, div=0.06)
+    assert_agrees(controlled(option, model, 10_000), value, 0.02)
+    if fixings <= 250:  # Principal components of more dates are slow to find.
+        stacked = {"sampler": mc.Sobol(4), "conditional": True, "rng": 1}
+        assert mc.price(option, model, 1024, **stacked).value == approx(value, abs=0.02)
 
 
 def test_published_geometric_call():

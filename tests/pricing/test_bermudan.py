@@ -84,10 +84,12 @@ def test_compare_when_a_crude_sample_sees_almost_nothing():
 
 
 def test_a_seed_gives_the_same_bits_on_any_workers():
-    first = mc.price(SMALL, MODEL, n=30_000, rng=3, workers=1)
-    assert mc.price(SMALL, MODEL, n=30_000, rng=3, workers=3) == first
+    # Both the fit and the valuation fill several blocks, for the workers to share.
+    put = mc.Bermudan(EUROPEAN, 32, fit_paths=20_000)
+    first = mc.price(put, MODEL, n=40_000, rng=3, workers=1)
+    assert mc.price(put, MODEL, n=40_000, rng=3, workers=3) == first
     with ThreadPoolExecutor(2) as pool:
-        assert mc.price(SMALL, MODEL, n=30_000, rng=3, executor=pool) == first
+        assert mc.price(put, MODEL, n=40_000, rng=3, executor=pool) == first
 
 
 def test_a_policy_can_be_sent_to_another_process():
@@ -139,6 +141,14 @@ def test_a_call_without_dividends_is_never_exercised_early():
     estimate = mc.price(mc.Bermudan(call, 20), MODEL, n=50_000, rng=1)
     assert_just_below(estimate, mc.exact(call, MODEL), bias=0)
     assert estimate.pilot_n == 0
+
+
+def test_its_european_as_a_control_then_gives_the_price_in_a_list_too():
+    call = mc.European(40, 1)
+    options = [mc.Bermudan(call, 20), EUROPEAN]
+    held, put = mc.price(options, MODEL, 5000, controls=[call], rng=1)
+    assert (held.value, held.stderr) == (mc.exact(call, MODEL), 0)
+    assert abs(put.value - mc.exact(EUROPEAN, MODEL)) < 5 * put.stderr
 
 
 def test_uneven_dates_gain_today_and_the_maturity():

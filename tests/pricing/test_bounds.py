@@ -52,7 +52,8 @@ def test_a_policy_that_wrongly_exercises_today_is_still_bracketed():
 @few_outer
 def test_a_seed_gives_the_same_bits_on_any_workers():
     sizes = {"n": 20_000, "outer": 50, "inner": 1001, "rng": 1}
-    assert mc.bounds(PUT, MODEL, workers=1, **sizes) == mc.bounds(PUT, MODEL, **sizes)
+    one, two = (mc.bounds(PUT, MODEL, workers=count, **sizes) for count in (1, 2))
+    assert one == two
 
 
 @pytest.mark.parametrize("outer", [2, 30, 100])

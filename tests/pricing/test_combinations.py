@@ -1,6 +1,7 @@
 """Any two methods together are unbiased and honest about their error, or refused."""
 
 import warnings
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -42,10 +43,11 @@ def test_unbiased_with_the_spread_that_it_reports(names):
     methods = {key: value for name in names for key, value in METHODS[name].items()}
     rng = np.random.default_rng(1)
     with warnings.catch_warnings(action="ignore", category=mc.AccuracyWarning):
-        runs = [
-            mc.price(OPTION, MODEL, 2048, rng=rng, workers=1, **methods)
-            for _ in range(SEEDS)
-        ]
+        run = partial(mc.price, OPTION, MODEL, 2048, rng=rng, workers=1, **methods)
+        if "shift" in names and len(names) > 1:
+            # A search costs ten runs, so only the case of the shift alone repeats it.
+            run = partial(run, shift=run().shift)
+        runs = [run() for _ in range(SEEDS)]
     values = np.array([run.value for run in runs])
     assert abs(values.mean() - mc.exact(OPTION, MODEL)) < 5 * stats.sem(values)
 

@@ -64,26 +64,6 @@ def test_time_zero_as_a_fixing(fixings, value):
     assert abs(estimate.value - value) < 5e-5 + 5 * estimate.stderr < 2e-3
 
 
-@pytest.mark.parametrize(
-    ("first", "fixings", "value"),
-    [
-        (0, 4, 1.5852),
-        (0, 26, 1.7255),
-        (0, 250, 1.7490),
-        (1, 2, 1.8496),
-        (1, 12, 2.1105),
-        (1, 100, 2.1547),
-        (3, 8, 2.8312),
-        (3, 52, 2.8845),
-    ],
-)
-def test_levys_asian_puts(first, fixings, value):
-    # Levy (1997), as quoted in QuantLib's test suite, which allows 0.02.
-    times = np.linspace(first, first + 11, fixings) / 12
-    option, model = mc.Asian(87, times[-1], times, "put"), mc.GBM(90, 0.025, 0.13, 0.06)
-    assert stacked(option, model, 1024, replicates=4).value == approx(value, abs=0.02)
-
-
 def test_lecuyers_asian_call():
     # The SSJ tutorial's 95% interval is 13.118 to 13.123: a standard error of 0.0013.
     estimate = stacked(mc.Asian(100, 1, 12), mc.GBM(100, 0.05, 0.5), 2**14)

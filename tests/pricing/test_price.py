@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mcnotes as mc
+from mcnotes.running import engine
 
 BASE = mc.GBM(100, 0.05, 0.2)
 CALL = mc.European(100, 1)
@@ -99,15 +100,31 @@ def test_a_payoff_that_overwrites_its_prices_does_not_spoil_a_control():
     )
 
 
-def test_a_users_payoff_stays_on_one_thread_unless_asked():
+@pytest.mark.parametrize("place", ["payoff", "control", "basis", "drift"])
+def test_a_users_function_stays_on_one_thread_unless_asked(place, monkeypatch):
+    monkeypatch.setattr(engine, "available_cores", lambda: 2)
     threads = set()
 
-    def payoff(prices):
+    def mine(prices, time=None):
         threads.add(threading.get_ident())
-        return prices[:, 0]
+        return prices.ravel()
 
-    mc.price(mc.PathOption(payoff, [1]), BASE, rng=1)
+    put = mc.Bermudan(mc.European(110, 1, "put"), 2, basis=mine, fit_paths=2000)
+    option, model, controls = {
+        "payoff": (mc.PathOption(mine, [1]), BASE, []),
+        "control": (CALL, BASE, [mc.Control(mine, BASE.forward(1))]),
+        "basis": (put, BASE, []),
+        "drift": (CALL, mc.SDE(100, mine, lambda x, t: 20), []),
+    }[place]
+    mc.price(option, model, controls=controls, steps=1, rng=1)
     assert threads == {threading.get_ident()}
+    mc.price(option, model, controls=controls, steps=1, rng=1, workers=2)
+    assert len(threads) > 1
+
+
+def test_a_control_sees_fixings_that_all_fall_today():
+    control = mc.Control(lambda prices: prices[:, -1], 100)
+    assert mc.price(mc.Asian(90, 0, 4), BASE, controls=[control]).value == 10
 
 
 @pytest.mark.parametrize(

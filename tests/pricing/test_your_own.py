@@ -91,6 +91,24 @@ def test_the_core_is_enough_for_early_exercise():
     assert close(estimate, mc.exact(mc.Bermudan(mc.European(110, 1, "put"), 4), GBM))
 
 
+def test_auto_price_takes_a_relative_of_ones_own_as_a_control():
+    class Share(mc.Option):
+        maturity = 1
+
+        def pay(self, prices):
+            return prices[:, 0]
+
+        def closed_form(self, model):
+            return model.spot
+
+    class Call(mc.European):
+        def relatives(self, spot):
+            return [Share()]
+
+    estimate = mc.auto_price(Call(100, 1), Plain(), 0.01, rng=1)
+    assert close(estimate, 10.450584) and "Share" in estimate.call
+
+
 def test_optional_members_bring_their_methods():
     assert close(mc.greeks(CALL, Capable(), 20_000, steps=2, rng=1)["delta"], 0.636831)
     assert close(mc.mlmc(CALL, Capable(), tol=0.3, rng=1), 10.450584)

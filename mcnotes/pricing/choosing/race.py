@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mcnotes.core.estimate import Estimate
 from mcnotes.pricing.choosing.combination import (
@@ -72,10 +73,13 @@ class Pilots:
         self, case: Case, tol: float, new_engine: Callable[..., Engine]
     ) -> None:
         self.case, self._tol, self._new_engine = case, tol, new_engine
-        is_few = case.dim <= _FEW_DIMENSIONS
-        self._sobol = Sobol(_REPLICATES if is_few else _FEWER_REPLICATES)
         self._results: list[PilotResult] = []
         self.evaluations = 0
+
+    @cached_property
+    def _sobol(self) -> Sobol:
+        is_few = self.case.dim <= _FEW_DIMENSIONS
+        return Sobol(_REPLICATES if is_few else _FEWER_REPLICATES)
 
     def first_round(self) -> PilotResult:
         """Try each candidate that the final run can afford, and return the best."""
