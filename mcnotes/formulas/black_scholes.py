@@ -1,6 +1,7 @@
 """Black's formula for a lognormal variable, and the Black–Scholes prices it gives."""
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr
@@ -83,8 +84,11 @@ def european(
     vol: float,
     div: float,
     kind: str,
+    digital: bool = False,
 ) -> float:
     """Return the Black–Scholes price of a European call or put.
+
+    A `digital` one pays 1 if it ends strictly in the money.
 
     References
     ----------
@@ -98,23 +102,9 @@ def european(
     17.662954
     """
     forward = spot * math.exp((rate - div) * maturity)
-    mean = black(forward=forward, strike=strike, variance=vol**2 * maturity, kind=kind)
+    formula, variance = black_digital if digital else black, vol**2 * maturity
+    mean = formula(forward=forward, strike=strike, variance=variance, kind=kind)
     return math.exp(-rate * maturity) * float(mean)
 
 
-def digital(
-    *,
-    spot: float,
-    strike: float,
-    maturity: float,
-    rate: float,
-    vol: float,
-    div: float,
-    kind: str,
-) -> float:
-    """Return the price of 1, paid if the option ends strictly in the money."""
-    forward = spot * math.exp((rate - div) * maturity)
-    chance = black_digital(
-        forward=forward, strike=strike, variance=vol**2 * maturity, kind=kind
-    )
-    return math.exp(-rate * maturity) * float(chance)
+digital = partial(european, digital=True)

@@ -10,6 +10,7 @@ formula. *Journal of Finance* 44, 211–219.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.special import exprel, gammaincc, ndtr
@@ -17,13 +18,9 @@ from scipy.special import exprel, gammaincc, ndtr
 from mcnotes.formulas.black_scholes import SIGN, black_digital
 from mcnotes.formulas.quadrature import chi_square_rule
 
-
-def _variance(
-    spot: float, maturity: float, drift: float, sigma: float, gamma: float
-) -> float:
-    """Return today's local variance of returns times the time on the changed clock."""
-    clock = maturity * float(exprel(-2 * drift * (1 - gamma) * maturity))
-    return (sigma * spot ** (gamma - 1)) ** 2 * clock
+# Above this, the series for a non-central chi-square variable is slow or stalls.
+_SERIES_LIMIT = 1e4
+_ZERO_VARIANCE = 1e-100
 
 
 def _chi_square_tail(
@@ -34,7 +31,7 @@ def _chi_square_tail(
     X is chi-square with non-centrality `centre`. The caller supplies
     gap = level - centre, whose digits a subtraction would lose.
     """
-    if max(level, centre) < 1e4:
+    if max(level, centre) < _SERIES_LIMIT:
         from scipy.stats import ncx2
 
         return float((ncx2.sf if side > 0 else ncx2.cdf)(level, degrees, centre))
@@ -50,7 +47,7 @@ def _exercise_chances(
 ) -> tuple[float, float]:
     """Return the chance of exercise with the asset, then cash, as the numeraire."""
     sign, b = SIGN[kind], 1 - gamma
-    if b * b * variance < 1e-100 or strike < 0:  # lognormal, or certain
+    if b * b * variance < _ZERO_VARIANCE or strike < 0:  # lognormal, or certain
         asset, cash = (
             black_digital(forward=mean, strike=strike, variance=variance, kind=kind)
             for mean in (forward * math.exp(variance * (strike > 0)), forward)
@@ -78,8 +75,11 @@ def cev_european(
     gamma: float,
     div: float,
     kind: str,
+    digital: bool = False,
 ) -> float:
     """Return the CEV price of a European call or put, for 0 <= gamma <= 1.
+
+    A `digital` one pays 1 in the money, and a digital put pays on default too.
 
     Examples
     --------
@@ -88,25 +88,12 @@ def cev_european(
     0.317114
     """
     forward = spot * math.exp((rate - div) * maturity)
-    variance = _variance(spot, maturity, rate - div, sigma, gamma)
+    # Today's local variance of returns, times the time on the changed clock.
+    clock = maturity * float(exprel(-2 * (rate - div) * (1 - gamma) * maturity))
+    variance = (sigma * spot ** (gamma - 1)) ** 2 * clock
     asset, cash = _exercise_chances(forward, strike, variance, gamma, kind)
-    payoff = SIGN[kind] * (forward * asset - strike * cash)
-    return math.exp(-rate * maturity) * max(0.0, payoff)
+    mean = min(cash, 1.0) if digital else SIGN[kind] * (forward * asset - strike * cash)
+    return math.exp(-rate * maturity) * max(0.0, mean)
 
 
-def cev_digital(
-    *,
-    spot: float,
-    strike: float,
-    maturity: float,
-    rate: float,
-    sigma: float,
-    gamma: float,
-    div: float,
-    kind: str,
-) -> float:
-    """Return the CEV price of 1, paid in the money. A put pays on default too."""
-    forward = spot * math.exp((rate - div) * maturity)
-    variance = _variance(spot, maturity, rate - div, sigma, gamma)
-    _, cash = _exercise_chances(forward, strike, variance, gamma, kind)
-    return math.exp(-rate * maturity) * min(cash, 1.0)
+cev_digital = partial(cev_european, digital=True)

@@ -15,14 +15,17 @@ volatility models. *Finance and Stochastics* 11, 29–50.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import exprel, log1p
 
 from mcnotes.core.types import Array
-from mcnotes.formulas.black_scholes import SIGN, black, black_digital
-from mcnotes.formulas.fourier import Complex, contour_integral, saddle_point
+from mcnotes.formulas.black_scholes import black, black_digital
+from mcnotes.formulas.fourier import Complex, mean_payoff
+
+_ZERO_XI, _ZERO_VARIANCE = 1e-20, 1e-24
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class _Law:
 
     def is_lognormal(self) -> bool:
         """Say whether the variance is too steady, or too small, to need Fourier."""
-        return self.xi < 1e-20 or self.mean_variance() < 1e-24
+        return self.xi < _ZERO_XI or self.mean_variance() < _ZERO_VARIANCE
 
     def riccati(self, z: NDArray) -> tuple[NDArray, NDArray]:
         """Return beta in B' = z (z - 1) / 2 - beta B + xi^2 B^2 / 2, and d^2.
@@ -77,19 +80,6 @@ class _Law:
         a = root * self.maturity - 2 * log1p(w) / self.xi**2
         return self.kappa * self.theta * a + self.v0 * z * (z - 1) * y / (1 + w)
 
-    def invert(self, k: float, *, digital: bool) -> tuple[float, float]:
-        """Return the Fourier integral at log strike k, and its saddle point."""
-
-        def log_integrand(z: Complex) -> Complex:
-            chance = self.log_moment(z) - z * k - np.log(z)
-            return chance if digital else chance + k - np.log(z - 1)
-
-        # Far out, the integrand turns like exp(-z * phase). Lean where that decays.
-        level = self.v0 + self.kappa * self.theta * self.maturity
-        phase = k + self.rho * level / self.xi
-        start = saddle_point(log_integrand, self.has_moment)
-        return contour_integral(log_integrand, start, math.copysign(1, phase)), start
-
 
 def heston_european(
     *,
@@ -104,8 +94,9 @@ def heston_european(
     rho: float,
     div: float,
     kind: str,
+    digital: bool = False,
 ) -> float:
-    """Return the Heston price of a European call or put.
+    """Return the Heston price of a European call or put, or of a digital one.
 
     Examples
     --------
@@ -117,44 +108,16 @@ def heston_european(
     """
     law = _Law(maturity, v0, kappa, theta, xi, rho)
     forward = spot * math.exp((rate - div) * maturity)
-    discount = math.exp(-rate * maturity)
     if law.is_lognormal() or strike / forward <= 0:
-        variance = law.mean_variance()
-        mean = black(forward=forward, strike=strike, variance=variance, kind=kind)
-        return discount * float(mean)
-    integral, start = law.invert(math.log(strike / forward), digital=False)
-    # A call's path belongs right of both poles, and a put's left of both.
-    if kind == "call":
-        residues = forward * (start < 1) - strike * (start < 0)
-    else:
-        residues = strike * (start > 0) - forward * (start > 1)
-    floor = max(0.0, SIGN[kind] * (forward - strike))
-    return discount * max(floor, forward * integral + residues)
-
-
-def heston_digital(
-    *,
-    spot: float,
-    strike: float,
-    maturity: float,
-    rate: float,
-    v0: float,
-    kappa: float,
-    theta: float,
-    xi: float,
-    rho: float,
-    div: float,
-    kind: str,
-) -> float:
-    """Return the Heston price of 1, paid if the option ends in the money."""
-    law = _Law(maturity, v0, kappa, theta, xi, rho)
-    forward = spot * math.exp((rate - div) * maturity)
-    if law.is_lognormal() or strike / forward <= 0:
-        variance = law.mean_variance()
-        chance = float(
-            black_digital(forward=forward, strike=strike, variance=variance, kind=kind)
+        formula, variance = black_digital if digital else black, law.mean_variance()
+        mean = float(
+            formula(forward=forward, strike=strike, variance=variance, kind=kind)
         )
     else:
-        integral, start = law.invert(math.log(strike / forward), digital=True)
-        chance = SIGN[kind] * integral + (SIGN[kind] * start < 0)
-    return math.exp(-rate * maturity) * min(max(0.0, chance), 1.0)
+        phase = -rho * (v0 + kappa * theta * maturity) / xi
+        moments = law.log_moment, law.has_moment, phase
+        mean = mean_payoff(*moments, forward, strike, kind, digital)
+    return math.exp(-rate * maturity) * mean
+
+
+heston_digital = partial(heston_european, digital=True)

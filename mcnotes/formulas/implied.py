@@ -6,6 +6,8 @@ import sys
 from mcnotes.core import checks
 from mcnotes.formulas.black_scholes import SIGN, black, normal_density
 
+_TOLERANCE = 1e-13
+
 
 def _solve(target: float, asset: float, cash: float) -> float:
     """Return the spread, vol * sqrt(maturity), that gives a time value of `target`."""
@@ -34,7 +36,7 @@ def _solve(target: float, asset: float, cash: float) -> float:
         step = math.inf
         if guess > 0 and vega > 0:
             step = (math.log(target) - math.log(guess)) * guess / vega
-        if min(abs(step), high - low) <= 1e-13 * spread:
+        if min(abs(step), high - low) <= _TOLERANCE * spread:
             return spread
 
         # The safeguard: bisect whenever the step would leave the bracket.

@@ -9,7 +9,7 @@ from mcnotes.core import checks
 from mcnotes.core.types import Array
 from mcnotes.formulas.black_scholes import SIGN
 
-_REACH = 8  # standard deviations; the normal mass beyond is 1e-15
+_DEVIATIONS = 8  # the lattice's half-width; the normal mass beyond is 1e-15
 
 
 def _transition(variance: float) -> Array:
@@ -18,8 +18,8 @@ def _transition(variance: float) -> Array:
         # Too narrow for the nodes to sample a density: take six trinomial steps.
         move = variance / 12
         return np.polynomial.polynomial.polypow([move, 1 - 2 * move, move], 6)
-    reach = math.ceil(_REACH * math.sqrt(variance))
-    density = np.exp(-(np.arange(-reach, reach + 1) ** 2) / (2 * variance))
+    half_width = math.ceil(_DEVIATIONS * math.sqrt(variance))
+    density = np.exp(-(np.arange(-half_width, half_width + 1) ** 2) / (2 * variance))
     return density / density.sum()
 
 
@@ -62,8 +62,8 @@ def bermudan_lattice(
         spot, strike, rate, div = strike, spot, div, rate
     times = np.union1d(0.0, dates)
     maturity = times[-1]
-    reach = math.ceil(_REACH * math.sqrt(steps))
-    shocks = vol * math.sqrt(maturity / steps) * np.arange(-reach, reach + 1)
+    half_width = math.ceil(_DEVIATIONS * math.sqrt(steps))
+    shocks = vol * math.sqrt(maturity / steps) * np.arange(-half_width, half_width + 1)
 
     def exercise(time: float) -> Array:
         return strike - spot * np.exp((rate - div - vol**2 / 2) * time + shocks)
@@ -74,7 +74,7 @@ def bermudan_lattice(
         padded = np.pad(values, len(moves) // 2, mode="edge")
         waiting = math.exp(-rate * gap) * np.convolve(padded, moves, mode="valid")
         values = np.maximum(exercise(time), waiting)
-    return float(values[reach])
+    return float(values[half_width])
 
 
 def binomial(

@@ -7,10 +7,12 @@ from scipy.special import ndtr
 from mcnotes.formulas.barrier import touches_and_ends_below
 from mcnotes.formulas.black_scholes import SIGN, black, normal_density
 
+_SERIES_BELOW, _ZERO_SPREAD = 1e-3, 1e-16
 
-def _hindsight(x: float, drift: float) -> float:
+
+def _extreme_premium(x: float, drift: float) -> float:
     """Return (Φ(x + drift) - exp(-2 x drift) Φ(x - drift)) / (2 drift)."""
-    if abs(drift) * max(1.0, abs(x)) > 1e-3:
+    if abs(drift) * max(1.0, abs(x)) > _SERIES_BELOW:
         reflected = touches_and_ends_below(level=-x, height=-x, drift=drift)
         return (float(ndtr(x + drift)) - reflected) / (2 * drift)
     # The quotient is 0/0 when rate equals div. Nearby, its series is good to 1e-13.
@@ -30,10 +32,10 @@ def _on_extreme(
     if earned:
         strike = spot
     vanilla = black(forward=forward, strike=strike, variance=spread**2, kind=kind)
-    if spread < 1e-16 or strike <= 0:  # hindsight is worth less than rounding error
+    if spread < _ZERO_SPREAD or strike <= 0:  # the extreme adds only rounding error
         return earned + float(vanilla)
     x = math.log(spot / strike) / spread + spread / 2
-    extra = forward * spread * _hindsight(sign * x, sign * growth / spread)
+    extra = forward * spread * _extreme_premium(sign * x, sign * growth / spread)
     return earned + float(vanilla) + extra
 
 

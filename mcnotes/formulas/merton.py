@@ -17,8 +17,10 @@ from mcnotes.formulas.black_scholes import black, black_digital
 
 def likely_counts(mean: float) -> Array:
     """List the values of a Poisson count, leaving out less than e⁻²⁰⁰ of its law."""
-    reach = 20 * math.sqrt(mean) + 140
-    return np.arange(max(math.floor(mean - reach), 0), math.ceil(mean + reach), 1.0)
+    half_width = 20 * math.sqrt(mean) + 140
+    return np.arange(
+        max(math.floor(mean - half_width), 0), math.ceil(mean + half_width), 1.0
+    )
 
 
 def log_poisson(counts: Array, mean: float) -> Array:

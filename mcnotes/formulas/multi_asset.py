@@ -8,6 +8,8 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.black_scholes import SIGN, black
 from mcnotes.formulas.normal_cdf import normal_cdf
 
+_ROUNDING = 1e-15
+
 
 def _forwards_and_covariance(
     spots: Array, maturity: float, rate: float, vols: Array, corr: Array, divs: Array
@@ -29,7 +31,7 @@ def _chance_of_ranking(i: int, sides: Array, logs: Array, cov: Array) -> float:
     ratios = (cov[i, i] - cov[i] - cov[:, [i]] + cov)[np.ix_(others, others)]
     variances, leads = ratios.diagonal(), logs[i] - logs[others]
 
-    random = variances > 1e-15 * (cov[i, i] + cov.diagonal()[others])
+    random = variances > _ROUNDING * (cov[i, i] + cov.diagonal()[others])
     ahead = np.where(leads == 0, i - others, leads)
     if (sides * ahead < 0)[~random].any():
         return 0.0

@@ -1,5 +1,7 @@
 """The multivariate normal distribution function, the same on every call.
 
+SciPy 1.15's takes no seed, and gives six digits where this one gives eleven.
+
 References
 ----------
 Plackett, R. L. (1954). A reduction formula for normal multivariate integrals.
@@ -17,6 +19,13 @@ from scipy.special import ndtr, ndtri
 
 from mcnotes.core.types import Array
 from mcnotes.formulas.quadrature import panel_rule
+
+# Beyond these limits, a normal probability rounds to 0 or to 1.
+_NEVER, _ALWAYS = -38, 9
+# The cost of Plackett's reduction grows too fast for more variables than this.
+_MAX_REDUCED = 5
+# Genz's method takes this many operations, or else 2 to this power of points.
+_OPERATIONS, _MIN_POWER = 2**23, 15
 
 
 def _plackett(limits: Array, corr: Array, t: Array, weights: Array) -> Array:
@@ -56,7 +65,8 @@ def _genz(limits: Array, corr: Array) -> float:
     n = len(limits)
     values, vectors = np.linalg.eigh(corr)
     factor = np.linalg.cholesky(vectors * np.maximum(values, 1e-12) @ vectors.T)
-    points = qmc.Sobol(n, rng=0).random_base2(max(15, int(math.log2(2**23 / n**2))))
+    power = max(_MIN_POWER, int(math.log2(_OPERATIONS / n**2)))
+    points = qmc.Sobol(n, rng=0).random_base2(power)
     z, chance = np.empty(points.T.shape), np.ones(len(points))
     for i in range(n):
         below = ndtr((limits[i] - factor[i, :i] @ z[:i]) / factor[i, i])
@@ -67,16 +77,16 @@ def _genz(limits: Array, corr: Array) -> float:
 
 def normal_cdf(limits: Array, corr: Array) -> float:
     """Return P(Z < limits) for standard normals Z whose `corr` may be singular."""
-    if (limits < -38).any():
+    if (limits < _NEVER).any():
         return 0.0
     order = np.argsort(limits)  # tightest first, which also suits Genz's method
     limits, corr = limits[order], corr[np.ix_(order, order)]
     # A limit adds nothing if it is far out, or on a copy of an earlier variable.
-    binding = (limits < 9) & ~np.tril(corr > 1 - 1e-15, -1).any(axis=1)
+    binding = (limits < _ALWAYS) & ~np.tril(corr > 1 - 1e-15, -1).any(axis=1)
     limits, corr = limits[binding], corr[np.ix_(binding, binding)]
     if len(limits) < 2:
         return float(ndtr(limits).prod())
-    if len(limits) > 5:  # the reduction's cost grows too fast
+    if len(limits) > _MAX_REDUCED:
         return _genz(limits, corr)
     # The nearer to singular, the sharper the integrand at t = 1. Put t = 1 - w^2, and
     # shrink the panels towards w = 0 as far as the least eigenvalue calls for.

@@ -1,4 +1,4 @@
-"""Variance gamma prices: normal given the gamma time, then quadrature over that time.
+"""Variance gamma prices by Fourier inversion.
 
 The log return is (rate - div + omega) T + theta G + sigma W(G), where G is gamma with
 mean T and variance nu T, and omega makes the discounted price a martingale.
@@ -10,65 +10,14 @@ option pricing. *European Finance Review* 2, 79–105.
 """
 
 import math
+from functools import partial
 
-import numpy as np
-from scipy.special import gammainc, gammaincc, ndtr
+from scipy.special import log1p
 
-from mcnotes.core.types import Array
-from mcnotes.formulas.black_scholes import SIGN
-from mcnotes.formulas.quadrature import panel_rule
+from mcnotes.formulas.black_scholes import black, black_digital
+from mcnotes.formulas.fourier import mean_payoff
 
-
-def _chance_positive(
-    start: float, drift: float, sigma: float, shape: float, mean: float
-) -> float:
-    """Return P(start + drift G + sigma W(G) > 0) for a gamma time G."""
-
-    def given(u: Array) -> Array:
-        time = mean * np.exp(u)
-        return ndtr((start + drift * time) / (sigma * np.sqrt(time)))
-
-    # In u = log(G / mean) the density has no pole, and underflows beyond this reach.
-    reach = 700 / shape + math.sqrt(1400 / shape)
-    low, high = -min(reach, 100), math.log1p(reach)
-    edges = np.linspace(low, high, 600)
-    if start * drift < 0:
-        # A small sigma makes a cliff where the drift cancels the start: close in on it.
-        cliff, offsets = math.log(-start / drift / mean), 0.5 ** np.arange(45)
-        closer = cliff + np.concatenate([-offsets, [0], offsets])
-        edges = np.union1d(edges, closer.clip(low, high))
-    u, weights = panel_rule(edges)
-    weights *= np.exp(shape * (u - np.expm1(u)))
-    body = np.average(given(u), weights=weights)
-
-    # With a small shape, most of the mass lies where G is as good as zero.
-    cut = shape * math.exp(low)
-    stopped = gammainc(shape, cut) * given(np.array(low))
-    return float(stopped + gammaincc(shape, cut) * body)
-
-
-def _exercise_chances(
-    forward: float,
-    strike: float,
-    maturity: float,
-    sigma: float,
-    nu: float,
-    theta: float,
-    kind: str,
-) -> tuple[float, float]:
-    """Return the chance of exercise with the asset, then cash, as the numeraire."""
-    sign = SIGN[kind]
-    if maturity < 1e-100 or strike <= 0:
-        certain = float(sign * (forward - strike) > 0)
-        return certain, certain
-    shape, tilt = maturity / nu, nu * (theta + sigma**2 / 2)
-    start = sign * (math.log(forward / strike) + shape * math.log1p(-tilt))
-    # Weighting by the asset adds sigma^2 to the drift and stretches the gamma time.
-    stretched = maturity / (1 - tilt)
-    return (
-        _chance_positive(start, sign * (theta + sigma**2), sigma, shape, stretched),
-        _chance_positive(start, sign * theta, sigma, shape, maturity),
-    )
+_ZERO_MATURITY = 1e-100
 
 
 def variance_gamma_european(
@@ -82,8 +31,9 @@ def variance_gamma_european(
     theta: float,
     div: float,
     kind: str,
+    digital: bool = False,
 ) -> float:
-    """Return the variance gamma price of a European call or put.
+    """Return the variance gamma price of a European call or put, or of a digital.
 
     The asset has a finite mean only if nu * (theta + sigma**2 / 2) < 1.
 
@@ -95,24 +45,22 @@ def variance_gamma_european(
     799.63
     """
     forward = spot * math.exp((rate - div) * maturity)
-    asset, cash = _exercise_chances(forward, strike, maturity, sigma, nu, theta, kind)
-    payoff = SIGN[kind] * (forward * asset - strike * cash)
-    return math.exp(-rate * maturity) * max(0.0, payoff)
+    if maturity < _ZERO_MATURITY or strike / forward <= 0:
+        formula = black_digital if digital else black
+        mean = float(formula(forward=forward, strike=strike, variance=0, kind=kind))
+    else:
+        shape, linear, quadratic = maturity / nu, nu * theta, nu * sigma**2 / 2
+        drift = shape * math.log1p(-linear - quadratic)  # omega T
+        mean = mean_payoff(
+            lambda z: z * drift - shape * log1p(-z * (linear + quadratic * z)),
+            lambda z: z * (linear + quadratic * z) < 1,
+            drift,
+            forward,
+            strike,
+            kind,
+            digital,
+        )
+    return math.exp(-rate * maturity) * mean
 
 
-def variance_gamma_digital(
-    *,
-    spot: float,
-    strike: float,
-    maturity: float,
-    rate: float,
-    sigma: float,
-    nu: float,
-    theta: float,
-    div: float,
-    kind: str,
-) -> float:
-    """Return the variance gamma price of 1, paid if the option ends in the money."""
-    forward = spot * math.exp((rate - div) * maturity)
-    _, cash = _exercise_chances(forward, strike, maturity, sigma, nu, theta, kind)
-    return math.exp(-rate * maturity) * min(cash, 1.0)
+variance_gamma_digital = partial(variance_gamma_european, digital=True)

@@ -6,6 +6,7 @@ import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.special import stdtr
 
 from mcnotes.formulas.black_scholes import european
 from mcnotes.formulas.variance_gamma import (
@@ -92,3 +93,12 @@ def test_parity(strike, maturity, nu, theta):
     call = variance_gamma_european(**case)
     put = variance_gamma_european(**case | dict(kind="put"))
     assert call - put == approx(100 - strike * math.exp(-0.05 * maturity), abs=1e-9)
+
+
+@pytest.mark.parametrize("maturity", [1e-6, 0.01, 1])
+def test_a_digital_struck_at_the_pole_of_the_density(maturity):
+    # With no drift but -sigma² G / 2, the chance is P(Z / √G < -sigma / 2): a t law.
+    case = CALL | dict(maturity=maturity, rate=0, sigma=0.5, nu=0.5, theta=-0.125)
+    shape = maturity / 0.5
+    true = stdtr(2 * shape, -0.25 * math.sqrt(maturity))
+    assert variance_gamma_digital(**case) == approx(true, abs=1e-10)
