@@ -5,11 +5,11 @@ of any shape, and draws nothing itself, so any generator can feed it. Uniforms a
 kept at least 2^-53 away from 0 and 1, which keeps every draw finite.
 """
 
-from mcnotes.distributions.bisection import invert_cdf
 from mcnotes.distributions.inversion import (
     composition,
     discrete,
     inverse_transform,
+    invert_cdf,
     maximum,
     minimum,
 )

@@ -11,6 +11,12 @@ from mcnotes.core.labels import aligned, labels_of
 from mcnotes.core.types import Array
 from mcnotes.distributions._inputs import Function, evaluate, uniform_pairs, uniforms
 
+#: How far a computed distribution function may fall short of 1 through rounding.
+_ROUNDING = 1e-14
+#: How far from 1 the probabilities that a user gives may add up.
+_TOTAL_TOLERANCE = 1e-9
+_MAX_DOUBLINGS = 300
+
 
 def inverse_transform(u: ArrayLike, quantile: Function) -> Array:
     """Return quantile(u), which has distribution function F if quantile inverts F.
@@ -30,6 +36,74 @@ def inverse_transform(u: ArrayLike, quantile: Function) -> Array:
     array([-8.21,  0.  ,  1.96])
     """
     return evaluate("quantile", quantile, uniforms("u", u))
+
+
+def invert_cdf(
+    u: ArrayLike, cdf: Function, *, low: float | None = None, high: float | None = None
+) -> Array:
+    """Return the smallest x with cdf(x) >= u, found by bisection.
+
+    Bisection needs no density and copes with jumps and flat stretches. It stops at
+    neighbouring floats, which usually takes 60 to 70 calls of `cdf`.
+
+    Parameters
+    ----------
+    u : array_like
+        Uniforms, one for each draw.
+    cdf : callable
+        A distribution function, acting on each element of an array.
+    low, high : float, optional
+        The ends of the law's support, if it has any. `cdf` is called only above
+        `low` and up to `high`.
+
+    Examples
+    --------
+    >>> from mcnotes.distributions import invert_cdf
+    >>> invert_cdf([0.21875], lambda x: (x + x**3 + x**5) / 3, low=0, high=1)
+    array([0.5])
+    """
+    u = uniforms("u", u)
+    low = None if low is None else checks.real("low", low)
+    high = None if high is None else checks.real("high", high)
+    if low is not None and high is not None and low >= high:
+        raise ValueError(f"low must be below high, got low={low} and high={high}")
+
+    if high is None:
+        right = _walk_past(u, cdf, start=low or 0.0, direction=1)
+    else:
+        right = np.full(u.shape, high)
+        top = evaluate("cdf", cdf, np.array([high]))[0]
+        if abs(top - 1) > _TOTAL_TOLERANCE:
+            raise ValueError(f"cdf must be 1 at high={high}, got {top}")
+    if low is None:
+        left = _walk_past(u, cdf, start=high or 0.0, direction=-1)
+    else:
+        left = np.full(u.shape, low)
+
+    while True:
+        middle = left / 2 + right / 2
+        unsettled = (left < middle) & (middle < right)
+        if not unsettled.any():
+            return right
+        middle = np.where(unsettled, middle, right)
+        reached = evaluate("cdf", cdf, middle) >= u
+        left, right = np.where(reached, left, middle), np.where(reached, middle, right)
+
+
+def _walk_past(u: Array, cdf: Function, start: float, direction: int) -> Array:
+    """Return points beyond each quantile, by doubling the distance from `start`."""
+    points = np.full(u.shape, start)
+    short = np.full(u.shape, True)
+    for doublings in range(_MAX_DOUBLINGS):
+        points[short] = start + direction * 2.0**doublings * max(1, abs(start))
+        levels = evaluate("cdf", cdf, points)
+        short = levels < np.minimum(u, 1 - _ROUNDING) if direction > 0 else levels >= u
+        if not short.any():
+            return points
+    raise ValueError(
+        f"cdf must rise from 0 to 1, got {levels[short][0]} at {points[short][0]:g}; "
+        "if its formula holds only on an interval, give low and high"
+    )
 
 
 def discrete(u: ArrayLike, values: ArrayLike, probabilities: ArrayLike) -> Array:
@@ -126,9 +200,8 @@ def _pick(u: Array, name: str, value: ArrayLike, length: int) -> NDArray[Any]:
     """Return i where u falls in the i-th of the intervals with the given lengths."""
     probabilities = checks.vector(name, value, length)
     cumulative = np.cumsum(probabilities)
-    if probabilities.min() < 0 or abs(cumulative[-1] - 1) > checks.rounding(
-        value, 1e-9
-    ):
+    tolerance = checks.rounding(value, _TOTAL_TOLERANCE)
+    if probabilities.min() < 0 or abs(cumulative[-1] - 1) > tolerance:
         raise ValueError(
             f"{name} must be 0 or more and add up to 1, got {value!r} "
             f"with sum {cumulative[-1]}"

@@ -10,6 +10,8 @@ from mcnotes.distributions._inputs import Function, evaluate, uniforms
 
 #: Proposals are made this many at a time, which is far quicker than one by one.
 BATCH = 8192
+#: The share by which a tight bound may miss.
+_ROUNDING = 1e-9
 
 
 class RejectionSample(NamedTuple):
@@ -123,7 +125,7 @@ def _heights(name: str, density: Function, x: Array) -> Array:
 
 def _check_bound(x: Array, p: Array, g: Array, bound: float) -> None:
     """Refuse an envelope that dips below p: the draws would follow another law."""
-    above = p > bound * g * (1 + 1e-9)  # A tight bound may miss by rounding.
+    above = p > bound * g * (1 + _ROUNDING)
     if above.any():
         with np.errstate(divide="ignore", over="ignore"):
             ratios = p[above] / g[above]
