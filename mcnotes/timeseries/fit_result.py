@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from mcnotes.core.types import Array
-from mcnotes.timeseries.recursion import BETA, MU, OMEGA
-from mcnotes.timeseries.variance import ARCH, VarianceModel
+from mcnotes.timeseries.variance import ARCH, BETA, MU, OMEGA, VarianceModel
 
 Variance = TypeVar("Variance", bound=VarianceModel)
 

@@ -9,14 +9,15 @@ from numpy.typing import ArrayLike
 from mcnotes.core import checks
 from mcnotes.core.estimate import AccuracyWarning
 from mcnotes.core.types import Array
+from mcnotes.timeseries import variance
 from mcnotes.timeseries.fit_result import Fit, Variance
-from mcnotes.timeseries.recursion import log_likelihood, variances
-from mcnotes.timeseries.variance import ARCH, EWMA, GARCH, returns_vector
+from mcnotes.timeseries.variance import ARCH, EWMA, GARCH
 
 #: From parameters to each return's log-likelihood, and the gradient of their sum.
 Likelihood = Callable[[Array], tuple[Array, Array]]
 
 _MIN_RETURNS, _RETURNS_PER_PARAMETER = 50, 10
+_ROUNDING, _MAX_SIZE = 1e-10, 1e100
 # A series whose neighbours are more correlated than this is one of prices.
 _PRICE_LIKE, _PRICE_LIKE_IF_POSITIVE = 0.95, 0.5
 
@@ -24,10 +25,12 @@ _PRICE_LIKE, _PRICE_LIKE_IF_POSITIVE = 0.95, 0.5
 _BOUNDS = {"mu": (-np.inf, np.inf), "omega": (1e-10, np.inf), "decay": (0.5, 1)}
 # An estimate this close to a limit is on it.
 _ON_LIMIT = 1e-10
-# A search has converged when a fresh one adds less than this to the log-likelihood.
-_CONVERGED_GAIN = 1e-7
+# A search has converged if a fresh one gains less than this, and ends on no more slope.
+_MIN_GAIN, _MAX_SLOPE = 1e-7, 0.01
+# Minus the log-likelihood of a return, where a variance is zero. A constant gives 1.42.
+_MAX_LOSS = 10
 # L-BFGS-B's tolerances, and the least distance from a bound that sets its units.
-_FTOL, _GTOL, _MIN_DISTANCE = 1e-14, 1e-6, 1e-6
+_TOLERANCES, _MIN_DISTANCE = {"ftol": 1e-14, "gtol": 1e-6}, 1e-6
 # A gain in log-likelihood over a constant variance that leaves room for no other peak.
 _CLEAR_GAIN = 20
 # With less curvature than this, the data do not determine the parameters.
@@ -109,7 +112,7 @@ def fit_ewma(returns: ArrayLike, *, max_iter: int = 200) -> Fit[EWMA]:
     return _fit(
         returns,
         ["decay"],
-        [[0.94], [0.7], [0.99], [1.0]],
+        [[0.94], [0.7], [0.99], [0.998], [1.0]],
         lambda x: np.array([0, 0, 1 - x[0], x[0]]),
         lambda x: EWMA(x[0]),
         max_iter,
@@ -135,17 +138,16 @@ def _fit(
     chain = _jacobian(theta, np.zeros(len(names)))
 
     def likelihood(x: Array) -> tuple[Array, Array]:
-        terms, gradient = log_likelihood(theta(x), standard)
+        terms, gradient = variance.log_likelihood(theta(x), standard)
         return terms, chain @ gradient
 
     value, x, converged = _maximise(likelihood, starts[0], bounds, n, max_iter)
     # Other peaks appear when the gain over a constant variance is slight, or is no
     # more than one outlier could account for.
     gain = value + n * (np.log(2 * np.pi) + 1) / 2
-    outlier = (
-        np.max(standard**2 / variances(theta(x), standard)[:-1]) if gain > 0 else 0
-    )
-    if not converged or _limits_reached(names, x) or gain < _CLEAR_GAIN + outlier:
+    h = variance.variances(theta(x), standard)[:-1]
+    clear = converged and gain > 0 and gain > _CLEAR_GAIN + np.max(standard**2 / h)
+    if not clear or _limits_reached(names, x):
         others = [_maximise(likelihood, x0, bounds, n, max_iter) for x0 in starts[1:]]
         _, x, converged = max([(value, x, converged), *others], key=lambda end: end[0])
 
@@ -181,26 +183,27 @@ def _maximise(
     def loss(scaled: Array) -> tuple[float, Array]:
         u = scaled * unit
         terms, gradient = likelihood(parameters(u))
-        return -terms.sum(), -_jacobian(parameters, u) @ gradient * unit
+        # An infinite loss would end the search, where a large one shortens the step.
+        total = -terms.sum() if terms[0] > -np.inf else _MAX_LOSS * n
+        return total, -_jacobian(parameters, u) @ gradient * unit
 
-    u, value, converged = np.array(start, float), -np.inf, False
+    u, value, stalled = np.array(start, float), -np.inf, False
     u[3:] /= 1 - np.cumsum(u[2:-1])
-    while max_iter > 0 and not converged:
+    while max_iter > 0 and not stalled:
         # A share of nothing has no effect, so give it to the weight that gains most.
         if (idle := 3 + np.flatnonzero(np.cumprod(1 - u[2:-1]) < _ON_LIMIT)).size:
             slopes = likelihood(parameters(u))[1][idle]
             u[idle] = slopes >= max(slopes.max(), 0)
         # Search in units of about a standard error, which shrinks near a bound.
         unit = np.sqrt(np.abs(u - bounds).min(axis=0).clip(_MIN_DISTANCE, 1) / n)
-        options = {"maxiter": max_iter, "ftol": _FTOL, "gtol": _GTOL}
-        end = minimize(
-            loss, u / unit, jac=True, bounds=(bounds / unit).T, options=options
-        )
+        box, options = (bounds / unit).T, {"maxiter": max_iter, **_TOLERANCES}
+        end = minimize(loss, u / unit, jac=True, bounds=box, options=options)
         # It can stop early on a ridge, so start it again until that gains nothing.
-        converged = bool(-end.fun < value + _CONVERGED_GAIN)
+        stalled = -end.fun < value + _MIN_GAIN
         u, value = np.clip(end.x * unit, *bounds), -end.fun
         max_iter -= max(end.nit, 1)
-    return value, parameters(u), converged
+    slope = np.abs(np.clip(end.x - end.jac, *box.T) - end.x).max()
+    return value, parameters(u), bool(stalled and slope < _MAX_SLOPE)
 
 
 def _limits_reached(names: list[str], x: Array) -> tuple[str, ...]:
@@ -234,7 +237,7 @@ def _standard_errors(likelihood: Likelihood, x: Array) -> Array:
 
 def _checked_returns(returns: ArrayLike, parameters: int) -> Array:
     """Return the sample as an array, or say what is wrong with it."""
-    values = returns_vector(returns)
+    values = variance.returns_vector(returns)
     needed = max(_MIN_RETURNS, _RETURNS_PER_PARAMETER * parameters)
     if values.size < needed:
         raise ValueError(
@@ -242,12 +245,12 @@ def _checked_returns(returns: ArrayLike, parameters: int) -> Array:
             f"{values.size}; a useful fit takes several hundred"
         )
     size = np.abs(values).max()
-    if np.ptp(values) <= 1e-10 * size:
+    if np.ptp(values) <= _ROUNDING * size:
         raise ValueError(
             f"returns have no variation: all {values.size} equal {values[0]:g}, and "
             "a constant series has no variance to model"
         )
-    if not 1e-100 < size < 1e100:
+    if not 1 / _MAX_SIZE < size < _MAX_SIZE:
         raise ValueError(f"returns of size {size:g} are out of range; rescale them")
     shocks = values - values.mean()
     correlation = (shocks[1:] @ shocks[:-1]) / (shocks @ shocks)

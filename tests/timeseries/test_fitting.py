@@ -149,11 +149,18 @@ def test_lists_arrays_and_pandas_give_the_same_fit():
     assert len({fit_garch(form).model for form in forms}) == 1
 
 
-@pytest.mark.filterwarnings("ignore:The estimate is on a boundary")
 def test_a_long_run_of_zero_returns_does_not_break_the_search():
     fit = fit_ewma(np.r_[np.zeros(1500), USD[:500]])
-    rivals = [EWMA(decay).log_likelihood(fit.returns) for decay in (0.97, 0.99, 1)]
-    assert fit.log_likelihood >= max(rivals) > -np.inf
+    rivals = [
+        EWMA(decay).log_likelihood(fit.returns) for decay in np.linspace(0.9, 1, 201)
+    ]
+    assert fit.converged and fit.log_likelihood >= max(rivals) > -np.inf
+
+
+def test_a_likelihood_with_no_peak_is_not_called_converged():
+    # Zeros at the end reward a variance that falls ever faster.
+    with pytest.warns(AccuracyWarning, match="not converged"):
+        fit_ewma(np.r_[USD[:1000], np.zeros(300)])
 
 
 def test_an_unfinished_search_says_so():

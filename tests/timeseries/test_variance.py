@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mcnotes.timeseries import ARCH, EWMA, GARCH, recursion
+from mcnotes.timeseries import ARCH, EWMA, GARCH, variance
 
 MODELS = [GARCH(0.1, 0.1, 0.8, mu=0.3), ARCH(0.5, [0.2, 0, 0.1], mu=-1), EWMA(0.9)]
 
@@ -81,9 +81,7 @@ def test_the_gradient_matches_finite_differences():
     theta = np.array([0.3, 0.2, 0.1, 0.15, 0.6])
 
     def total(x):
-        return recursion.log_likelihood(x, returns)[0].sum()
+        return variance.log_likelihood(x, returns)[0].sum()
 
     slopes = [(total(theta + d) - total(theta - d)) / 2e-6 for d in 1e-6 * np.eye(5)]
-    assert recursion.log_likelihood(theta, returns)[1] == pytest.approx(
-        slopes, rel=1e-6
-    )
+    assert variance.log_likelihood(theta, returns)[1] == pytest.approx(slopes, rel=1e-6)
