@@ -94,7 +94,10 @@ class Estimate:
         if spec[-1:] in tuple("eEfFgG%"):
             unsigned = spec.replace("+", "")
             return f"{self.value:{spec}} ± {self.stderr:{unsigned}}"
-        return format(_known_digits(self.value, self.stderr), spec)
+        if not (error := self.stderr) > 0:
+            return format(f"{self.value:.10g} ± {error:g}", spec)
+        parts = _rounded(self.value, error), _rounded(error, error, beside=self.value)
+        return format(" ± ".join(parts), spec)
 
     def __repr__(self) -> str:
         return "\n".join([f"{self} ({self._details()})", *self._remarks()])
@@ -126,9 +129,3 @@ def _rounded(number: float, stderr: float, beside: float = 0.0) -> str:
         return f"{round(number, decimals):z.{max(decimals, 0)}f}"
     digits = decimals + math.floor(math.log10(size))
     return f"{number:.{min(max(digits, 1), 15)}e}"
-
-
-def _known_digits(value: float, stderr: float) -> str:
-    if not stderr > 0:
-        return f"{value:.10g} ± {stderr:g}"
-    return f"{_rounded(value, stderr)} ± {_rounded(stderr, stderr, beside=value)}"

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 Labels = tuple[Any, ...]
 
 
@@ -36,7 +34,7 @@ def aligned(name: str, value: Any, labels: Labels | None, rows: bool = True) -> 
             continue
         if set(own) == set(labels) and len(set(own)) == len(own) == len(labels):
             value = value.take([own.index(label) for label in labels], axis=axis)
-        elif own != tuple(np.arange(len(own))):
+        elif own != tuple(range(len(own))):
             raise ValueError(
                 f"{name} must have the labels {list(labels)}, each once, got "
                 f"{list(own)}; to go by position, pass {name}.to_numpy()"

@@ -74,10 +74,9 @@ class Moments:
             third=third_a + third_b + cross,
         )
 
-
-def merge(total: Moments | None, more: Moments) -> Moments:
-    """Add to a running total that may still be empty."""
-    return more if total is None else total + more
+    def __radd__(self, zero: int) -> Self:
+        """Start a running total from 0."""
+        return self
 
 
 class Spread(NamedTuple):
@@ -112,18 +111,13 @@ class Sample:
         return np.array(self.probabilities) @ np.array([s.mean for s in self.strata])
 
     @property
-    def size(self) -> Array:
-        """The scale of each column, in which `covariance` is measured."""
-        return self.points.size
-
-    @property
     def units(self) -> int:
         """The number of independent units."""
         return sum(stratum.count for stratum in self.strata)
 
     @property
     def covariance(self) -> Array:
-        """The covariance matrix of `mean / size`."""
+        """The covariance matrix of `mean / points.size`."""
         return self._cumulants[0].sum(axis=0)
 
     @cached_property
@@ -132,18 +126,18 @@ class Sample:
         seconds, third = [], np.zeros(1)
         for stratum, p in zip(self.strata, self.probabilities, strict=True):
             n = float(stratum.count)
-            second_sum, third_sum = stratum.sums(self.size)
+            second_sum, third_sum = stratum.sums(self.points.size)
             seconds.append(p**2 * second_sum / (n * max(n - 1, 1)))
             third = third + p**3 * third_sum / n**3
-        unseen = self.jump / self.size / self.points.count
+        unseen = self.jump / self.points.size / self.points.count
         seconds[0] += np.outer(unseen, unseen)
         return np.array(seconds), third
 
     def spread(self, contrast: Array) -> Spread:
         """Describe the error of `contrast @ mean`, rounding noise counted as none."""
         seconds, third = self._cumulants
-        scale = np.abs(contrast * self.size).max()
-        c = contrast * self.size / scale
+        scale = np.abs(contrast * self.points.size).max()
+        c = contrast * self.points.size / scale
         parts = np.maximum(seconds @ c @ c, 0)
         variance = parts.sum()
         counts = np.array([stratum.count for stratum in self.strata])
@@ -160,7 +154,7 @@ class Sample:
 
     def column(self, index: int) -> Spread:
         """Describe the error of one column's mean."""
-        return self.spread(np.eye(len(self.size))[index])
+        return self.spread(np.eye(len(self.points.size))[index])
 
     def residual(self, coefficients: Sequence[float] | Array) -> Spread:
         """Describe the error that is left once the controls are subtracted."""

@@ -7,10 +7,14 @@ References
 ----------
 Longstaff, F. A. and Schwartz, E. S. (2001). Valuing American options by simulation: a
 simple least-squares approach. *Review of Financial Studies* 14, 113–147.
+
+Rasmussen, N. S. (2005). Control variates for Monte Carlo valuation of American options.
+*Journal of Computational Finance* 9, 83–118.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +44,8 @@ Continuation = Callable[[Array], Array]
 Regress = Callable[[Array, Array], tuple[Continuation, Array]]
 #: Maps states to the reward for stopping in them, which is never negative.
 Reward = Callable[[Array], Array]
+#: Given a date's number and states, gives the European option's value there.
+European = Callable[[int, Array], Array]
 #: Given a date, the paths still running and their last states, gives the new states.
 Advance = Callable[[int, np.ndarray, Array], Array]
 
@@ -85,6 +91,50 @@ def backward_steps(
         yield BackwardStep(
             date, paths, x, payoff, realised, continuation, exercised, fit
         )
+
+
+def premium_steps(
+    states: Sequence[Array],
+    reward: Reward,
+    discounts: Array,
+    regress: Regress,
+    european: European,
+) -> Iterator[BackwardStep]:
+    """Do as `backward_steps` does, but fit only the premium of waiting.
+
+    The discounted value E of the European option is a martingale, so its mean at the
+    time τ of exercise is today's E₀. With h for the discounted reward,
+
+        price = E₀ + mean of [h(τ) − E(τ)].
+
+    The bracket is small, and 0 on every path that waits to the end. A regression on it
+    has far less noise than one on h(τ). And a rule that stops only where h > E is never
+    worse than not exercising early (Rasmussen, 2005).
+    """
+    premium = np.zeros(len(states[0]))
+    for date in reversed(range(len(states) - 1)):
+        premium *= discounts[date + 1] / discounts[date]
+        payoff = reward(states[date])
+        paths = np.flatnonzero(payoff > 0)
+        held = european(date, pick(states[date], paths))
+        tempted = np.flatnonzero(payoff[paths] > held)
+        paths, held = paths[tempted], held[tempted]
+        if len(paths) == 0:
+            continue
+        x, payoff, later = pick(states[date], paths), payoff[paths], premium[paths]
+        fit, fitted = regress(x, later)
+        continuation = held + np.maximum(fitted, 0)
+        exercised = payoff > continuation
+        premium[paths[exercised]] = (payoff - held)[exercised]
+        waiting = partial(_waiting, european, date, fit)
+        yield BackwardStep(
+            date, paths, x, payoff, held + later, continuation, exercised, waiting
+        )
+
+
+def _waiting(european: European, date: int, premium: Continuation, x: Array) -> Array:
+    """Value waiting as the European, and a premium that is never negative."""
+    return european(date, x) + np.maximum(premium(x), 0)
 
 
 @dataclass(frozen=True)

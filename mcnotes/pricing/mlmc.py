@@ -2,13 +2,13 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from mcnotes.core import checks
-from mcnotes.core.integrand import Integrand, check_dimension
+from mcnotes.core.integrand import Integrand
 from mcnotes.core.schedule import SAME_TIME
 from mcnotes.core.shortcuts import is_users
 from mcnotes.core.types import Array, Seed
@@ -21,16 +21,13 @@ from mcnotes.pricing.exercise.fitting import prepared
 from mcnotes.pricing.price import workers_for
 from mcnotes.pricing.simulation import checked_payments, discounts_of
 from mcnotes.pricing.validation import check_pair
-from mcnotes.running.adaptive_levels import (
-    FIRST_LEVELS,
-    FIRST_SAMPLES,
-    multilevel,
-    sample_cost,
-)
+from mcnotes.running.adaptive_levels import level_steps, multilevel
 from mcnotes.running.engine import Engine
 from mcnotes.running.runner import announce
 
-_MOST_STEPS = 2**14
+# A path of more steps than this is a loop worth running on taller blocks.
+_FEW_STEPS = 16
+# The least steps of the check under a user's coefficients, which may change for a day
 _CHECK_STEPS, _CHECK_STEPS_A_YEAR = 1024, 512
 
 
@@ -131,33 +128,14 @@ def mlmc(
         return option.with_remarks(certain)
 
     difference = partial(_difference, option, stepped, first)
-    ladder = _ladder(len(first.times), max_cost)
-    # The user's coefficients may change for as little as a day.
-    brief = max(_CHECK_STEPS_A_YEAR * first.times[-1], _CHECK_STEPS) * has_users_code(
-        model
-    )
-    estimate = multilevel(
-        difference, ladder, tol, max_cost, engine, not model.deterministic, brief
-    )
+    levels = level_steps(len(first.times), max_cost)
+    check = max(_CHECK_STEPS_A_YEAR * first.times[-1], _CHECK_STEPS)
+    check *= has_users_code(model)
+    random = not model.deterministic
+    estimate = multilevel(difference, levels, tol, max_cost, engine, random, check)
     scheme = getattr(stepped, "scheme", "" if is_users(stepped) else "milstein")
     estimate = replace(estimate, method=f"multilevel {str(scheme).title()}".strip())
-    estimate = option.with_remarks(estimate)
-    announce(estimate)
-    return estimate
-
-
-def _ladder(first: int, max_cost: float) -> list[int]:
-    """List the time steps of every level that may be used."""
-    levels = max(FIRST_LEVELS, (_MOST_STEPS // first).bit_length())
-    ladder = [first * 2**level for level in range(levels)]
-    check_dimension(ladder[-1] + 1)
-    least = FIRST_SAMPLES * sample_cost(ladder[:FIRST_LEVELS]).sum()
-    if max_cost < least:
-        raise ValueError(
-            f"max_cost must be at least {least:,.0f}, the time steps of the first "
-            f"samples, got {max_cost:g}"
-        )
-    return ladder
+    return announce(option.with_remarks(estimate))
 
 
 def _difference(
@@ -171,39 +149,32 @@ def _difference(
         times = np.interp(position, np.arange(len(ends)), ends)
         return Grid(times, times if option.averages_continuously else first.dates)
 
-    pair = _Pair(option, model, grid(fine), grid(coarse) if coarse >= 0 else None)
-    dim = sum(map(len, model.clocks(pair.fine)))
-    return Integrand(pair, dim, normal=True, stepwise=dim > 16)
+    grids = grid(fine), grid(coarse) if coarse >= 0 else None
+    dim = sum(map(len, model.clocks(grids[0])))
+    pair = partial(_pair, option, model, *grids)
+    return Integrand(pair, dim, normal=True, stepwise=dim > _FEW_STEPS)
 
 
-@dataclass(frozen=True)
-class _Pair:
-    """A fine path and a coarse one, driven by the same Brownian motion."""
+def _pair(
+    option: Option, model: Model, fine: Grid, coarse: Grid | None, z: Array
+) -> Array:
+    """Drive a fine path and a coarse one by the same Brownian motion."""
 
-    option: Option
-    model: Model
-    fine: Grid
-    coarse: Grid | None
+    def payoff(grid: Grid, z: Array) -> Array:
+        prices = model.checked_paths(grid, z).prices
+        from_start = option.averages_continuously or option.sees_today
+        return _value(option, model, model.from_start(prices) if from_start else prices)
 
-    def __call__(self, z: Array) -> Array:
-        rough: float | Array = 0.0
-        if self.coarse is not None:
-            # Each source of noise has its own columns. One draw for the whole path,
-            # and not for a step, is shared as it is.
-            clocks = self.model.clocks(self.fine)
-            sources = np.split(z, np.cumsum([len(x) for x in clocks[:-1]]), axis=1)
-            halvings = math.log2(len(self.fine.times) / len(self.coarse.times))
-            for _ in range(round(halvings)):
-                sources = [coarse_draws(x) if x.shape[1] > 1 else x for x in sources]
-            rough = self._payoff(self.coarse, np.concatenate([x.T for x in sources]).T)
-        accurate = self._payoff(self.fine, z)
-        return np.array([accurate - rough, accurate]).T
-
-    def _payoff(self, grid: Grid, z: Array) -> Array:
-        prices = self.model.checked_paths(grid, z).prices
-        if self.option.averages_continuously or self.option.sees_today:
-            prices = self.model.from_start(prices)
-        return _value(self.option, self.model, prices)
+    rough: float | Array = 0.0
+    if coarse is not None:
+        # Each source of noise has its own columns. One draw for the whole path, and
+        # not for a step, is shared as it is.
+        sources = np.split(z, np.cumsum([*map(len, model.clocks(fine))])[:-1], axis=1)
+        for _ in range(round(math.log2(len(fine.times) / len(coarse.times)))):
+            sources = [coarse_draws(x) if x.shape[1] > 1 else x for x in sources]
+        rough = payoff(coarse, np.concatenate([x.T for x in sources]).T)
+    accurate = payoff(fine, z)
+    return np.array([accurate - rough, accurate]).T
 
 
 def _value(option: Option, model: Model, prices: Array) -> Array:

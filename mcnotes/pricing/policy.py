@@ -216,7 +216,7 @@ class ExercisePolicy(Option):
     def _stopped(self, edges: Array, held: EuropeanValue | None, logs: Array) -> Array:
         """Value paths where they first enter the region; only that price is computed.
 
-        The control's lesson is `methods/exercise_premium.py`.
+        The control's lesson is `premium_steps` in `methods/lsm.py`.
         """
         stops = np.zeros_like(logs, dtype=bool)
         for edge in edges.T:

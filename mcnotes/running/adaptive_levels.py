@@ -3,15 +3,12 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from dataclasses import replace
-from functools import reduce
-from operator import add
 
 import numpy as np
 from scipy.special import ndtri
 
-from mcnotes.core.integrand import Integrand
+from mcnotes.core.integrand import Integrand, check_dimension
 from mcnotes.core.sample import Sample
 from mcnotes.core.types import Array
 from mcnotes.methods.multilevel import Level, MultilevelEstimate, best_sizes
@@ -20,7 +17,8 @@ from mcnotes.running.runner import DOUBTFUL_GROWTH, MARGIN, MOST_GROWTH
 from mcnotes.running.samplers.sampler import Crude, Run
 from mcnotes.running.warning_signs import ENOUGH, rests_on
 
-FIRST_LEVELS, FIRST_SAMPLES, _NEW_LEVEL_SAMPLES = 4, 1024, 256
+_FIRST_LEVELS, _FIRST_SAMPLES, _NEW_LEVEL_SAMPLES = 4, 1024, 256
+_MOST_STEPS = 2**14
 _Z95 = float(ndtri(0.975))
 # The last level is checked on this many paths, or on this share of the run's cost.
 _CHECK_SAMPLES, _CHECK_SHARE = 256, 0.1
@@ -33,10 +31,24 @@ _BIAS_SHARE = 1 / 3
 # Until then, each round cuts the sampling error to this share of itself, or less.
 _NOISE_CUT = 0.8
 # A fitted weak order below this is usually a mixture of 1 and ½, which the ½ outlasts.
-_NEARLY_FIRST_ORDER = 0.8
+_NEARLY__FIRST_ORDER = 0.8
 
 
-def sample_cost(steps: Sequence[int]) -> Array:
+def level_steps(first: int, max_cost: float) -> list[int]:
+    """List the time steps of every level that may be used."""
+    levels = max(_FIRST_LEVELS, (_MOST_STEPS // first).bit_length())
+    steps = [first * 2**level for level in range(levels)]
+    check_dimension(steps[-1] + 1)
+    least = _FIRST_SAMPLES * _sample_cost(steps[:_FIRST_LEVELS]).sum()
+    if max_cost < least:
+        raise ValueError(
+            f"max_cost must be at least {least:,.0f}, the time steps of the first "
+            f"samples, got {max_cost:g}"
+        )
+    return steps
+
+
+def _sample_cost(steps: Sequence[int]) -> Array:
     """Count the steps of one sample on each level: its own, and the level's below."""
     return np.add(steps, [0.0, *steps[:-1]])
 
@@ -56,53 +68,54 @@ def multilevel(
     steps of every level that may be used. Before it stops, the run checks its last
     level against one of at least `check_steps`. Doubts are recorded, and not raised.
     """
-    costs, n, limit = sample_cost(steps), np.full(FIRST_LEVELS, FIRST_SAMPLES), ""
+    costs, n, limit = _sample_cost(steps), np.full(_FIRST_LEVELS, _FIRST_SAMPLES), ""
     runs: list[Run] = []
-    with closing(engine.progress):
-        while not limit:
-            for level in range(len(runs), len(n)):
-                runs.append(Crude().start(integrand(level, level - 1), engine, 0))
-            samples = [run.grow(int(k))[0] for run, k in zip(runs, n, strict=True)]
-            estimate, doubtful = _combine(samples, steps, random)
-            variances = _cautious_variances(estimate.levels)
-            noise = _Z95 * math.sqrt(np.sum(variances / n))
-            # A bias that is lost in the noise is no reason yet for another level.
-            sure_bias = _remaining_bias(estimate.levels, at_least=True)
-            too_coarse = sure_bias > max(_BIAS_SHARE * tol, noise / 2)
-            if not too_coarse and not doubtful and noise + estimate.bias <= tol:
-                far = _far_level(steps, len(n) - 1, check_steps, max_cost)
-                if far >= len(n):
-                    paths = int(_CHECK_SHARE * estimate.cost / steps[far])
-                    check = Crude().start(integrand(far, len(n) - 1), engine, 0)
-                    [finer] = check.grow(max(paths, _CHECK_SAMPLES))
-                    estimate = _checked(estimate, finer, variances[-1])
-                if not (too_coarse := noise + estimate.bias > tol):
-                    break
+    while not limit:
+        last = len(n) - 1
+        for level in range(len(runs), len(n)):
+            runs.append(Crude().start(integrand(level, level - 1), engine, 0))
+        samples = [grow(int(k))[0] for grow, k in zip(runs, n, strict=True)]
+        estimate, doubtful = _combine(samples, steps, random)
+        variances = _cautious_variances(estimate.levels)
+        noise = _Z95 * math.sqrt(np.sum(variances / n))
+        # A bias that is lost in the noise is no reason yet for another level.
+        sure_bias = _remaining_bias(estimate.levels, at_least=True)
+        too_coarse = sure_bias > max(_BIAS_SHARE * tol, noise / 2)
+        if not too_coarse and not doubtful and noise + estimate.bias <= tol:
+            far = bisect_left(steps, max(check_steps, _CHECK_FINER * steps[last]))
+            far = min(far, bisect_right(steps, max_cost / _CHECK_SAMPLES) - 1)
+            if far > last:
+                paths = int(_CHECK_SHARE * estimate.cost / steps[far])
+                check = Crude().start(integrand(far, last), engine, 0)
+                [finer] = check(max(paths, _CHECK_SAMPLES))
+                estimate = _checked(estimate, finer, variances[-1])
+            if not (too_coarse := noise + estimate.bias > tol):
+                break
 
-            if doubtful and estimate.stderr == 0 and n[0] >= _ENOUGH_ALIKE:
-                limit = f"in {estimate.n:,} paths. For a rare event, use auto_price."
-                break
-            if too_coarse and len(n) == len(steps):
-                limit = f"with {steps[-1]:,} time steps, the most allowed. Raise tol."
-                break
-            if too_coarse:
-                more = np.append(0 * n, max(n[-1] // 2, _NEW_LEVEL_SAMPLES))
-                n = np.append(n, 0)
-            else:
-                least = min((1 - _BIAS_SHARE) * tol, _NOISE_CUT * noise)
-                room = max(tol - estimate.bias, least) / _Z95
-                best = np.ceil(MARGIN * best_sizes(variances, costs[: len(n)], room))
-                fewest = DOUBTFUL_GROWTH * n if doubtful else n
-                more = np.clip(best, fewest, MOST_GROWTH * n) - n
-            affordable = (max_cost - estimate.cost) / (more @ costs[: len(n)])
-            if affordable < 1:
-                more = np.floor(more * affordable * (not too_coarse))
-            if not more.any():
-                limit = (
-                    f"within the budget of max_cost={max_cost:,.0f} time steps. Raise "
-                    "max_cost or tol."
-                )
-            n = n + more.astype(int)
+        if doubtful and estimate.stderr == 0 and n[0] >= _ENOUGH_ALIKE:
+            limit = f"in {estimate.n:,} paths. For a rare event, use auto_price."
+            break
+        if too_coarse and len(n) == len(steps):
+            limit = f"with {steps[-1]:,} time steps, the most allowed. Raise tol."
+            break
+        if too_coarse:
+            more = np.append(0 * n, max(n[-1] // 2, _NEW_LEVEL_SAMPLES))
+            n = np.append(n, 0)
+        else:
+            least = min((1 - _BIAS_SHARE) * tol, _NOISE_CUT * noise)
+            room = max(tol - estimate.bias, least) / _Z95
+            best = np.ceil(MARGIN * best_sizes(variances, costs[: len(n)], room))
+            fewest = DOUBTFUL_GROWTH * n if doubtful else n
+            more = np.clip(best, fewest, MOST_GROWTH * n) - n
+        affordable = (max_cost - estimate.cost) / (more @ costs[: len(n)])
+        if affordable < 1:
+            more = np.floor(more * affordable * (not too_coarse))
+        if not more.any():
+            limit = (
+                f"within the budget of max_cost={max_cost:,.0f} time steps. Raise "
+                "max_cost or tol."
+            )
+        n = n + more.astype(int)
 
     note = (
         f"the error bar counts an estimated bias of {estimate.bias:.2g}, left by "
@@ -112,8 +125,8 @@ def multilevel(
     if doubtful:
         state = "is in doubt, as few paths or none differ from the rest"
     warning = f"the 95% half-width {state}: tol={tol:g} was not reached {limit}"
-    estimate = replace(estimate, notes=(note,), warnings=(warning,) if limit else ())
-    return replace(estimate, seconds=engine.progress.seconds)
+    warnings = (warning,) if limit else ()
+    return replace(estimate, notes=(note,), warnings=warnings, seconds=engine.seconds)
 
 
 def _combine(
@@ -121,12 +134,12 @@ def _combine(
 ) -> tuple[MultilevelEstimate, bool]:
     """Add up the levels, and say whether their error bar rests on too few paths."""
     levels = []
-    for sample, fine, cost in zip(samples, steps, sample_cost(steps), strict=False):
+    for sample, fine, cost in zip(samples, steps, _sample_cost(steps), strict=False):
         n, (mean, fine_mean) = sample.points.count, sample.mean.tolist()
         spread, fine_spread = (n * sample.column(j).stderr ** 2 for j in (0, 1))
         levels.append(Level(fine, n, mean, spread, fine_mean, fine_spread, int(cost)))
     terms = [sample.points for sample in samples]
-    total = Sample(terms, [1.0] * len(terms), reduce(add, terms))
+    total = Sample(terms, [1.0] * len(terms), sum(terms[1:], terms[0]))
     (sampling_error, _, skewness), bias = total.column(0), _remaining_bias(levels)
     estimate = MultilevelEstimate(
         float(total.mean[0]),
@@ -179,13 +192,7 @@ def _weak_order(corrections: Sequence[Level]) -> float:
     weights = [1 / max(math.sqrt(c.variance / c.n) / abs(c.mean), 0.01) for c in clear]
     fit, covariance = np.polyfit(steps, sizes, 1, w=weights, cov="unscaled")
     order = float(-fit[0] - math.sqrt(covariance[0, 0]))
-    return min(order, 1.0) if order > _NEARLY_FIRST_ORDER else 0.5
-
-
-def _far_level(steps: Sequence[int], last: int, wanted: float, max_cost: float) -> int:
-    """Choose the level that checks the last one: far finer, if the budget allows."""
-    enough = bisect_left(steps, max(wanted, _CHECK_FINER * steps[last]))
-    return min(enough, bisect_right(steps, max_cost / _CHECK_SAMPLES) - 1)
+    return min(order, 1.0) if order > _NEARLY__FIRST_ORDER else 0.5
 
 
 def _checked(

@@ -50,20 +50,20 @@ def best_coefficients(sample: Sample) -> tuple[Array, Array]:
     Controls that are constant, or combinations of the others, add no direction to W,
     so they do no harm. W is in the units of `sample.covariance`.
     """
-    controls = len(sample.size) - 1
+    size, controls = sample.points.size, len(sample.mean) - 1
     if sample.replicated and too_many(controls, sample.units):
         sample = sample.as_if_independent()  # The points give a rougher, steadier fit.
     covariance = sample.covariance
     deviations = np.array([sample.column(1 + j).stderr for j in range(controls)])
     inverse = np.zeros(controls)
-    np.divide(sample.size[1:], deviations, out=inverse, where=deviations > 0)
+    np.divide(size[1:], deviations, out=inverse, where=deviations > 0)
 
     correlation = covariance[1:, 1:] * np.outer(inverse, inverse)
     eigenvalues, eigenvectors = np.linalg.eigh(correlation)
     kept = eigenvalues > _COLLINEAR
     whitener = inverse[:, None] * eigenvectors[:, kept] / np.sqrt(eigenvalues[kept])
     coefficients = whitener @ (whitener.T @ covariance[1:, 0])
-    return coefficients * sample.size[0] / sample.size[1:], whitener
+    return coefficients * size[0] / size[1:], whitener
 
 
 def too_many(controls: int, replicates: float = math.inf) -> bool:
@@ -81,7 +81,7 @@ def controlled(
         coefficients, whitener = best_coefficients(sample)
         fitted = whitener.shape[1]
         # Under a far shift, a control's weighted values can be next to nothing.
-        scaled = errors / np.maximum(sample.size[1:], 1e-100 * np.abs(errors))
+        scaled = errors / np.maximum(sample.points.size[1:], 1e-100 * np.abs(errors))
         leverage = float(np.sum((scaled @ whitener) ** 2))
 
     stderr, dof, _ = sample.residual(coefficients)

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from itertools import chain, islice
-from typing import Any, TypeVar
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,11 +17,12 @@ from mcnotes.core.types import Seed
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+#: A number of rows, and the seed of their draws
+Block = tuple[int, np.random.SeedSequence]
 
 # Sending work to another process is slow, so an executor gets blocks in batches.
-_EXECUTOR_BATCH = 32
-_EXECUTOR_QUEUE = 256
-#: A progress bar appears once a run has lasted this long.
+_EXECUTOR_BATCH, _EXECUTOR_QUEUE = 32, 256
+#: A progress bar appears once a run has lasted this long, unless TQDM_DISABLE is set.
 QUIET_SECONDS = 3.0
 
 
@@ -35,49 +36,6 @@ def available_cores() -> int:
 def stream(seed: np.random.SeedSequence) -> np.random.Generator:
     """Return a block's generator. SFC64 is the fastest that NumPy offers."""
     return np.random.Generator(np.random.SFC64(seed))
-
-
-class Progress:
-    """Counts evaluations. Setting TQDM_DISABLE=1 silences every bar."""
-
-    def __init__(self, enabled: bool) -> None:
-        self._enabled = enabled
-        self._started = time.perf_counter()
-        self._expected = 0
-        self._done = 0
-        self._bar: Any = None
-
-    @property
-    def seconds(self) -> float:
-        """The time since the run began."""
-        return time.perf_counter() - self._started
-
-    def expect(self, evaluations: int) -> None:
-        """Announce more work."""
-        self._expected += evaluations
-
-    def advance(self, evaluations: int) -> None:
-        """Record finished work."""
-        self._done += evaluations
-        if self._bar is not None:
-            self._bar.total = self._expected
-            self._bar.update(evaluations)
-        elif self._enabled and self.seconds > QUIET_SECONDS:
-            from tqdm import tqdm
-
-            self._bar = tqdm(
-                total=self._expected,
-                initial=self._done,
-                unit=" evaluations",
-                unit_scale=True,
-                leave=False,
-            )
-
-    def close(self) -> None:
-        """Take the bar off the screen."""
-        if self._bar is not None:
-            self._bar.close()
-            self._bar = None
 
 
 class Engine:
@@ -101,29 +59,51 @@ class Engine:
             )
         entropy = checks.generator(rng).integers(2**32, size=4, dtype=np.uint32)
         self._root = np.random.SeedSequence(entropy.tolist())
-        #: A seed for checks, which leaves the seeds of the run itself as they are.
-        self.spare_seed = np.random.SeedSequence([*entropy.tolist(), 1])
         self._executor = executor
         self._workers = checks.count(
             "workers", available_cores() if workers is None else workers
         )
-        self.progress = Progress(checks.flag("progress", progress))
+        self._progress = checks.flag("progress", progress)
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """The time since the run began."""
+        return time.perf_counter() - self._started
 
     def seed(self) -> np.random.SeedSequence:
         """Spawn the seed of a stream that is independent of all the others."""
         return self._root.spawn(1)[0]
 
-    def map(
-        self, function: Callable[[Task], Result], tasks: Iterable[Task]
+    def blocks(
+        self, function: Callable[[Block], Result], total: int, largest: int
     ) -> Iterator[Result]:
-        """Yield `function(task)` in order, with only a few tasks alive at a time."""
-        tasks = iter(tasks)
-        first = list(islice(tasks, 2))
-        tasks = chain(first, tasks)
+        """Map a function over `total` rows, in blocks of at most `largest`."""
+        tasks = ((rows, self.seed()) for rows in block_sizes(total, largest))
+        return self.map(function, tasks, count=-(-total // largest))
+
+    def map(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task], count: int = 0
+    ) -> Iterator[Result]:
+        """Yield `function(task)` in order. Given their `count`, show slow progress."""
+        results = self._results(function, iter(tasks), count)
+        for done, result in enumerate(results, 1):
+            yield result
+            if self._progress and done < count and self.seconds > QUIET_SECONDS:
+                from tqdm import tqdm
+
+                yield from tqdm(
+                    results, total=count, initial=done, unit=" blocks", leave=False
+                )
+
+    def _results(
+        self, function: Callable[[Task], Result], tasks: Iterator[Task], count: int
+    ) -> Iterator[Result]:
+        """Keep only a few tasks alive at a time."""
         with one_blas_thread(), ExitStack() as stack:
             if self._executor is not None:
                 pool, batch, queue = self._executor, _EXECUTOR_BATCH, _EXECUTOR_QUEUE
-            elif self._workers > 1 and len(first) > 1:
+            elif self._workers > 1 and count != 1:
                 pool = stack.enter_context(ThreadPoolExecutor(self._workers))
                 batch, queue = 1, 4 * self._workers
             else:
@@ -143,9 +123,9 @@ class Engine:
                     future.cancel()
 
 
+@one_blas_thread()
 def _run_batch(function: Callable[[Task], Result], tasks: list[Task]) -> list[Result]:
-    with one_blas_thread():
-        return [function(task) for task in tasks]
+    return [function(task) for task in tasks]
 
 
 def block_sizes(total: int, largest: int) -> Iterator[int]:

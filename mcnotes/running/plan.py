@@ -7,7 +7,6 @@ import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.types import Array
-from mcnotes.running.samplers.quasi_random import QuasiRandom
 from mcnotes.running.samplers.sampler import Crude, Sampler
 
 DEFAULT_N = 100_000
@@ -73,7 +72,7 @@ class Plan:
     @property
     def random(self) -> bool:
         """Whether the draws are random, and so give an error bar."""
-        return not isinstance(self.sampler, QuasiRandom) or self.sampler.scramble
+        return getattr(self.sampler, "scramble", True)
 
     @property
     def weighted(self) -> bool:

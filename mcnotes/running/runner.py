@@ -1,9 +1,12 @@
 """Applies a plan's methods to an integrand, and runs until it is time to stop."""
 
+import inspect
 import math
+import warnings
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,7 +16,6 @@ from mcnotes.core.estimate import AccuracyWarning, Estimate
 from mcnotes.core.integrand import Integrand
 from mcnotes.core.sample import Sample
 from mcnotes.core.types import Array
-from mcnotes.core.warn import warn
 from mcnotes.methods.importance import NARROWEST_SCALE
 from mcnotes.running import warning_signs as signs
 from mcnotes.running.controls import best_coefficients, controlled, too_many
@@ -27,16 +29,13 @@ _CONTROL_PILOT = 2**12
 _FIRST_MULTIPLE = 8
 #: How a run grows in one round: a little over what it needs, at most, and if in doubt
 MARGIN, MOST_GROWTH, DOUBTFUL_GROWTH = 1.03, 32, 4
-_UNSCRAMBLED = Doubt("unscrambled points give no error bar; scramble them.")
-_TOO_NARROW = Doubt(
-    "a scale of 0.707 or less gives the weights infinite variance, so the error bar "
-    "holds only if the function vanishes in the tails."
-)
 
+Announced = TypeVar("Announced", bound=Estimate)
 Measure = Callable[[Integrand, Proposal, Plan, Engine], list[Estimate]]
 Search = Callable[[Integrand, Array, np.random.Generator], Proposal]
 
 
+@one_blas_thread()
 def run_plan(
     integrand: Integrand,
     plan: Plan,
@@ -47,28 +46,27 @@ def run_plan(
     """Estimate each target's mean, or another `measure`. Warnings are only recorded."""
     dim = integrand.dim
     scale = checks.vector("scale", 1 if plan.scale is None else plan.scale, dim)
-    with one_blas_thread(), closing(engine.progress):
-        if not plan.weighted:
-            proposal = Proposal(None, scale)
-        elif not isinstance(plan.shift, str):
-            given = 0 if plan.shift is None else plan.shift
-            proposal = Proposal(checks.vector("shift", given, dim), scale)
-        elif integrand.targets == 1:
-            proposal = search(integrand, scale, stream(engine.seed()))
-        else:
-            raise ValueError(
-                'shift="optimal" suits one option at a time; for a list, give a shift '
-                "of your own, or price each option by itself"
-            )
-        estimates = (measure or _means)(integrand, proposal, plan, engine)
-    narrow = _TOO_NARROW if scale.min() <= NARROWEST_SCALE else None
+    if not plan.weighted:
+        proposal = Proposal(None, scale)
+    elif not isinstance(plan.shift, str):
+        given = 0 if plan.shift is None else plan.shift
+        proposal = Proposal(checks.vector("shift", given, dim), scale)
+    elif integrand.targets == 1:
+        proposal = search(integrand, scale, stream(engine.seed()))
+    else:
+        raise ValueError(
+            'shift="optimal" suits one option at a time; for a list, give a shift '
+            "of your own, or price each option by itself"
+        )
+    estimates = (measure or _means)(integrand, proposal, plan, engine)
+    narrow = signs.TOO_NARROW if scale.min() <= NARROWEST_SCALE else None
     return [
         replace(
             with_doubts(estimate, narrow),
             method=plan.describe(len(integrand.control_means)),
             pilot_n=estimate.pilot_n + proposal.pilot_n,
             shift=() if proposal.shift is None else tuple(proposal.shift.tolist()),
-            seconds=engine.progress.seconds,
+            seconds=engine.seconds,
         )
         for estimate in estimates
     ]
@@ -80,11 +78,19 @@ def with_doubts(estimate: Estimate, *doubts: Doubt | None) -> Estimate:
     return replace(estimate, warnings=estimate.warnings + found) if found else estimate
 
 
-def announce(estimate: Estimate) -> Estimate:
+def announce(estimate: Announced) -> Announced:
     """Raise an estimate's warnings, on its way to the user."""
     for message in estimate.warnings:
-        warn(message, AccuracyWarning)
+        _warn(message, AccuracyWarning)
     return estimate
+
+
+def _warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn on behalf of the first caller outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_code.co_filename.startswith(str(Path(__file__).parents[1])):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def _means(
@@ -94,13 +100,13 @@ def _means(
     integrand, means = proposal.applied_to(integrand), integrand.control_means
     n, tol = _first_size(plan, integrand.first_instalment), plan.tol or math.inf
     coefficients, control_n = _fixed_coefficients(integrand, plan, engine, n)
-    run = plan.source.start(integrand, engine, n)
+    grow = plan.source.start(integrand, engine, n)
 
     def judge(target: int, sample: Sample) -> tuple[Estimate, Doubt | None]:
         estimate = controlled(sample, means, coefficients[target])
-        estimate = replace(estimate, pilot_n=control_n + run.pilot_n)
+        estimate = replace(estimate, pilot_n=control_n + plan.source.pilot_n)
         if not plan.random:
-            return replace(estimate, stderr=math.nan), _UNSCRAMBLED
+            return replace(estimate, stderr=math.nan), signs.UNSCRAMBLED
         plain_error = sample.as_if_independent().column(0).stderr
         doubt = (
             signs.about_pilot(proposal, estimate.n, estimate.value, plain_error)
@@ -110,22 +116,17 @@ def _means(
         if not (doubt or plan.weighted):  # A shift changes how many paths jump.
             doubt = signs.about_jumps(integrand, estimate)
         if integrand.check_tails and not doubt and estimate.half_width() <= tol:
-            rng = stream(engine.spare_seed)
-            doubt = signs.about_far_paths(integrand, target, sample, estimate, rng)
+            doubt = signs.about_far_paths(integrand, target, sample, estimate)
         return estimate, doubt
 
     budget = plan.source.usable(int(plan.max_n))
     while True:
-        judged = [judge(*each) for each in enumerate(run.grow(n))]
-        growths = [_growth(*each, tol) if plan.tol else 0 for each in judged]
-        if not any(growths) or n >= budget:
-            break
+        judged = [judge(*each) for each in enumerate(grow(n))]
+        growth = max(_growth(*each, tol) for each in judged)
+        if plan.tol is None or not growth or n >= budget:
+            return [with_doubts(*each, _cut_short(*each, plan)) for each in judged]
         # The error of quasi-random points falls at an unknown rate, so they double.
-        n = min(int(n * (2 if plan.source.doubles else max(growths))), budget)
-    return [
-        with_doubts(*each, _cut_short(*each, plan) if more else None)
-        for each, more in zip(judged, growths, strict=True)
-    ]
+        n = min(int(n * (2 if plan.source.doubles else growth)), budget)
 
 
 def _growth(estimate: Estimate, doubt: Doubt | None, tol: float) -> float:
@@ -137,7 +138,9 @@ def _growth(estimate: Estimate, doubt: Doubt | None, tol: float) -> float:
     return min(MARGIN * ratio**2, MOST_GROWTH) if ratio > 1 else 0
 
 
-def _cut_short(estimate: Estimate, doubt: Doubt | None, plan: Plan) -> Doubt:
+def _cut_short(estimate: Estimate, doubt: Doubt | None, plan: Plan) -> Doubt | None:
+    if plan.tol is None or not _growth(estimate, doubt, plan.tol):
+        return None
     state = "in doubt" if doubt and doubt.curable else f"{estimate.half_width():.2g}"
     return Doubt(
         f"tol={plan.tol:g} was not reached within the budget of max_n="
@@ -155,7 +158,7 @@ def _first_size(plan: Plan, instalment: int) -> int:
         return sampler.usable(max(DEFAULT_N, sampler.smallest_n))
     n = sampler.usable(int(plan.n))
     if n != plan.n:
-        warn(
+        _warn(
             f"{sampler.name} points balance only in powers of two, so n = "
             f"{int(plan.n):,} was rounded down to {n:,}; the next size is {2 * n:,}."
         )
@@ -184,7 +187,6 @@ def _fixed_coefficients(
     if plan.coefficients == "sample" and not too_many(controls, replicates):
         return [None] * integrand.targets, 0
     n = plan.source.usable(max(min(n, _CONTROL_PILOT), plan.source.smallest_n))
-    run = plan.source.start(integrand, engine, n)
-    pilots = run.grow(n)
+    pilots = plan.source.start(integrand, engine, n)(n)
     fitted = [best_coefficients(pilot)[0] for pilot in pilots]
-    return fitted, pilots[0].points.count + run.pilot_n
+    return fitted, pilots[0].points.count + plan.source.pilot_n

@@ -51,6 +51,13 @@ class Doubt(NamedTuple):
     curable: bool = True
 
 
+# Two choices of method leave no error bar to ask about.
+UNSCRAMBLED = Doubt("unscrambled points give no error bar; scramble them.")
+TOO_NARROW = Doubt(
+    "a scale of 0.707 or less gives the weights infinite variance, so the error bar "
+    "holds only if the function vanishes in the tails."
+)
+
 # 1. How many draws does the bar rest on?
 
 
@@ -173,15 +180,11 @@ def about_shortfall(excesses: Array, n: int, var: float) -> Doubt | None:
 
 
 def about_far_paths(
-    integrand: Integrand,
-    target: int,
-    sample: Sample,
-    estimate: Estimate,
-    rng: np.random.Generator,
+    integrand: Integrand, target: int, sample: Sample, estimate: Estimate
 ) -> Doubt | None:
     """Push a few paths beyond the run, in the direction that matters most."""
     # Only a bar that a method has shrunk to the weight of a few values is at risk.
-    if _DRAWS_BEYOND * sample.size[0] / estimate.n < estimate.stderr:
+    if _DRAWS_BEYOND * sample.points.size[0] / estimate.n < estimate.stderr:
         return None
     edge = -ndtri(_DRAWS_BEYOND / estimate.n)
     # The midpoint rule beyond the edge, with the points closest where it is densest
@@ -189,7 +192,9 @@ def about_far_paths(
     far, widths = edge + _FURTHEST * u**2, 2 * _FURTHEST * u / _FAR_PATHS
     chances = np.exp(-(far**2) / 2) / np.sqrt(2 * np.pi) * widths
 
-    z, direction = integrand.draw(rng, _FAR_PATHS), integrand.main_direction
+    # The same draws serve every run, and leave its own seeds as they are.
+    z = integrand.draw(np.random.default_rng(0), _FAR_PATHS)
+    direction = integrand.main_direction
     z -= np.outer(z @ direction, direction)
     pushed = [z + np.outer(place, direction) for place in (far, edge, edge - _BACK)]
     draws = np.asfortranarray(np.concatenate([x for y in pushed for x in (y, -y)]))

@@ -122,7 +122,7 @@ def test_only_long_runs_show_progress(monkeypatch, capsys):
     mc.integrate(np.exp, rng=1, progress=False)
     assert capsys.readouterr().err == ""
     mc.integrate(np.exp, rng=1)
-    assert "evaluations" in capsys.readouterr().err
+    assert "blocks" in capsys.readouterr().err
 
 
 def test_blas_threads_are_given_back():

@@ -11,10 +11,9 @@ from mcnotes.core.integrand import Integrand
 from mcnotes.methods import dual_bound, multilevel
 from mcnotes.methods.antithetic import antithetic_estimate
 from mcnotes.methods.control import control_estimate, several_controls_estimate
-from mcnotes.methods.exercise_premium import premium_steps
 from mcnotes.methods.importance import importance_estimate
 from mcnotes.methods.latin_hypercube import latin_estimate
-from mcnotes.methods.lsm import lsm_cash_flows
+from mcnotes.methods.lsm import lsm_cash_flows, premium_steps
 from mcnotes.methods.quasi_monte_carlo import replicated_estimate
 from mcnotes.methods.stratified import stratified_estimate
 from mcnotes.pricing.exercise import regression

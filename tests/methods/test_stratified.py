@@ -10,7 +10,8 @@ from scipy import stats
 from scipy.special import ndtr, ndtri
 
 import mcnotes as mc
-from mcnotes.running.samplers.stratified import allocate, optimal_shares
+from mcnotes.running.samplers.sampler import allocate
+from mcnotes.running.samplers.stratified import optimal_shares
 
 PRICE, VARIANCE = 0.4614997, 0.43631
 FIVE = [0.47, 0.62, 0.75, 0.87, 0.96, 1]

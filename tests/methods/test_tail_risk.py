@@ -10,7 +10,7 @@ from scipy import stats
 import mcnotes as mc
 from benchmarks.search import cases, losses
 from mcnotes.methods.tail_risk import expected_shortfall, value_at_risk
-from mcnotes.running.largest_losses import LargestLosses
+from mcnotes.running.tail_risk import LargestLosses
 
 
 def first(z):

@@ -100,7 +100,7 @@ def bounds(
     if model.deterministic or policy.times[-1] == 0:  # one path tells all
         gap = replace(gap, warnings=())
     upper = _plus_gap(announce(lower), announce(gap), inner)
-    return lower, replace(upper, seconds=engine.progress.seconds)
+    return lower, replace(upper, seconds=engine.seconds)
 
 
 def _move(model: Model, gaps: Array, date: int, prices: Array, z: Array) -> Array:

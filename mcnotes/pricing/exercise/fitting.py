@@ -9,8 +9,7 @@ import numpy as np
 
 from mcnotes.core.blas import one_blas_thread
 from mcnotes.core.types import Array, Seed
-from mcnotes.methods.exercise_premium import premium_steps
-from mcnotes.methods.lsm import BackwardStep, backward_steps, pick
+from mcnotes.methods.lsm import BackwardStep, backward_steps, pick, premium_steps
 from mcnotes.models.grid import Grid
 from mcnotes.models.model import Model
 from mcnotes.options.bermudan import Bermudan

@@ -5,7 +5,6 @@ maximum, so the bound holds for any number of them.
 """
 
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,13 +34,7 @@ class NestedSimulation:
 
     def gap(self, outer: int, engine: Engine, lower_error: float = 0.0) -> Estimate:
         """Estimate the duality gap. Doubts are recorded, and not yet raised."""
-        sizes = block_sizes(outer, max(_BLOCK_ROWS // self.inner, 1))
-        blocks = []
-        engine.progress.expect(outer * self.inner)
-        with closing(engine.progress):
-            for block in engine.map(self._gaps, ((n, engine.seed()) for n in sizes)):
-                blocks.append(block)
-                engine.progress.advance(len(block) * self.inner)
+        blocks = list(engine.blocks(self._gaps, outer, _BLOCK_ROWS // self.inner or 1))
         gaps = Moments.of(np.concatenate(blocks)[:, None])
         spread = Sample([gaps], [1.0], gaps).column(0)
         doubt = about_gap(spread, outer, lower_error)

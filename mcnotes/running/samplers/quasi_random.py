@@ -11,7 +11,7 @@ import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.integrand import Integrand, check_dimension
-from mcnotes.core.sample import Moments, Sample, merge
+from mcnotes.core.sample import Moments, Sample
 from mcnotes.core.types import Array, Seed
 from mcnotes.running.engine import Engine, stream
 from mcnotes.running.samplers.sampler import Run, Sampler, sum_of_jumps
@@ -21,8 +21,8 @@ from mcnotes.running.samplers.scrambled_sobol import BITS, SobolReplicates
 Place = tuple[slice, int, int]
 #: Returns a job that makes those points on any worker, one replicate after another.
 Pieces = Callable[[slice, int, int], Callable[[], Array]]
-# Scrambling stores permutations of the digits of a prime for each dimension.
-_HALTON_DIM = 500
+# SciPy's direction numbers, and the room for the permutations of each prime's digits
+_MOST_DIMENSIONS = {"Sobol": 21_201, "Halton": 500}
 
 
 @dataclass(frozen=True)
@@ -41,21 +41,20 @@ class QuasiRandom(Sampler):
             scramble=checks.flag("scramble", self.scramble),
         )
 
-    @abstractmethod
     def _sequence(self, dim: int, rng: np.random.Generator) -> Any:
-        """Return a new SciPy generator of the sequence."""
+        from scipy.stats import qmc
+
+        check_dimension(dim, _MOST_DIMENSIONS[self.name], f"{self.name} points")
+        return getattr(qmc, self.name)(dim, scramble=self.scramble, rng=rng)
 
     @abstractmethod
     def _pieces(self, dim: int, engine: Engine) -> Pieces:
         """Scramble the copies for a run."""
 
     @property
-    def _copies(self) -> int:
-        return self.replicates if self.scramble else 1
-
-    @property
     def smallest_n(self) -> int:
-        return self._copies
+        """One point from each copy of the sequence."""
+        return self.replicates if self.scramble else 1
 
     def points(self, n: int, dim: int, *, rng: Seed = None) -> Array:
         """Return the first points of one sequence, as an (n, dim) array."""
@@ -64,7 +63,7 @@ class QuasiRandom(Sampler):
 
     def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
         pieces = self._pieces(integrand.dim, engine)
-        return _ReplicatedRun(pieces, self._copies, integrand, engine)
+        return _replicated_run(pieces, self.smallest_n, integrand, engine)
 
 
 @dataclass(frozen=True)
@@ -96,18 +95,12 @@ class Sobol(QuasiRandom):
     name = "Sobol"
 
     def usable(self, n: int) -> int:
-        doublings = min((n // self._copies).bit_length() - 1, BITS)
-        return self._copies << doublings
-
-    def _sequence(self, dim: int, rng: np.random.Generator) -> Any:
-        from scipy.stats import qmc
-
-        check_dimension(dim, qmc.Sobol.MAXDIM, "Sobol points")
-        return qmc.Sobol(dim, scramble=self.scramble, bits=BITS, rng=rng)
+        doublings = min((n // self.smallest_n).bit_length() - 1, BITS)
+        return self.smallest_n << doublings
 
     def _pieces(self, dim: int, engine: Engine) -> Pieces:
         rng = stream(engine.seed()) if self.scramble else None
-        return SobolReplicates(dim, self._copies, rng).piece
+        return SobolReplicates(dim, self.smallest_n, rng).piece
 
 
 @dataclass(frozen=True)
@@ -135,14 +128,9 @@ class Halton(QuasiRandom):
 
     name = "Halton"
 
-    def _sequence(self, dim: int, rng: np.random.Generator) -> Any:
-        from scipy.stats import qmc
-
-        check_dimension(dim, _HALTON_DIM, "Halton points")
-        return qmc.Halton(dim, scramble=self.scramble, rng=rng)
-
     def _pieces(self, dim: int, engine: Engine) -> Pieces:
-        each = [self._sequence(dim, stream(engine.seed())) for _ in range(self._copies)]
+        streams = (stream(engine.seed()) for _ in range(self.smallest_n))
+        each = [self._sequence(dim, rng) for rng in streams]
         return lambda some, *place: partial(_halton_points, each[some], *place)
 
 
@@ -153,50 +141,41 @@ def _halton_points(sequences: list[Any], start: int, size: int) -> Array:
     return np.concatenate([sequence.random(size) for sequence in copies])
 
 
-class _ReplicatedRun:
-    """Extends each replicate along its own sequence. Short ones share a block."""
+def _replicated_run(pieces: Pieces, copies: int, f: Integrand, engine: Engine) -> Run:
+    """Extend each replicate along its own sequence. Short ones share a block."""
+    # For each target: the moments of all the points, and each replicate's mean
+    points: list[Any] = [0] * f.targets
+    means = np.zeros((f.targets, copies, 1 + len(f.control_means)))
 
-    def __init__(
-        self, pieces: Pieces, copies: int, integrand: Integrand, engine: Engine
-    ) -> None:
-        self._pieces, self._copies = pieces, copies
-        self._integrand, self._engine = integrand, engine
-        self._done = self.pilot_n = 0
-        # For each target: the moments of all the points, and each replicate's mean
-        self._points: list[Any] = [None] * integrand.targets
-        columns = 1 + len(integrand.control_means)
-        self._means = np.zeros((integrand.targets, copies, columns))
+    def grow(n: int) -> list[Sample]:
+        done = points[0].count // copies if points[0] else 0
+        places = list(_places(done, n // copies, copies, f.block_rows))
+        blocks = ((pieces(*place), place) for place in places)
+        results = engine.map(partial(_run_block, f, done), blocks, len(places))
+        jumps = np.zeros_like(means[:, 0])
+        for (some, first, size), found in zip(places, results, strict=True):
+            for k, (values, new_means, jump) in enumerate(found):
+                points[k] += values
+                means[k, some] += (new_means - means[k, some]) * (size / (first + size))
+                jumps[k] += jump / copies
+        sums = zip(means, points, jumps, strict=True)
+        return [Sample([Moments.of(m)], [1.0], x, True, jump) for m, x, jump in sums]
 
-    def grow(self, n: int) -> list[Sample]:
-        start, self._done = self._done, n // self._copies
-        self._engine.progress.expect((self._done - start) * self._copies)
-        jumps = np.zeros_like(self._means[:, 0])
-        run_block = partial(_run_block, self._integrand, start)
-        blocks = ((self._pieces(*place), place) for place in self._places(start))
-        for (some, first, size), found in self._engine.map(run_block, blocks):
-            for target, (points, means, jump) in enumerate(found):
-                self._points[target] = merge(self._points[target], points)
-                running = self._means[target, some]
-                running += (means - running) * (size / (first + size))
-                jumps[target] += jump / self._copies
-            self._engine.progress.advance(points.count)
-        sums = zip(self._means, self._points, jumps, strict=True)
-        return [Sample([Moments.of(m)], [1.0], p, True, jump) for m, p, jump in sums]
+    return grow
 
-    def _places(self, start: int) -> Iterator[Place]:
-        rows = self._integrand.block_rows
-        while start < self._done:
-            # The largest power of two that fits, and that divides the start
-            size = 1 << ((self._done - start).bit_length() - 1)
-            size = min(size, rows, start & -start or rows)
-            for first in range(0, self._copies, rows // size):
-                yield slice(first, first + rows // size), start, size
-            start += size
+
+def _places(start: int, end: int, copies: int, rows: int) -> Iterator[Place]:
+    while start < end:
+        # The largest power of two that fits, and that divides the start
+        size = min(1 << ((end - start).bit_length() - 1), rows, start & -start or rows)
+        for first in range(0, copies, rows // size):
+            yield slice(first, first + rows // size), start, size
+        start += size
 
 
 def _run_block(
     integrand: Integrand, start: int, block: tuple[Callable[[], Array], Place]
-) -> tuple[Place, list[Any]]:
+) -> list[Any]:
     """Return each target's moments, its replicates' means, and the sum of jumps."""
     u, (_, first, size) = block[0](), block[1]
     # The first new block of points on a line is enough to show a jump.
@@ -204,7 +183,7 @@ def _run_block(
         u = np.sort(u.reshape(-1, size)).reshape(-1, 1)
     found = []
     for table in integrand.by_target(integrand.at_uniforms(u)):
-        each = table.T.reshape(table.shape[1], -1, size).transpose(1, 2, 0)
+        each = table.reshape(-1, size, table.shape[1])
         jumps = sum_of_jumps(each) if in_order else 0.0
         found.append((Moments.of(table), each.mean(axis=1), jumps))
-    return block[1], found
+    return found

@@ -8,28 +8,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
 from mcnotes.core.integrand import Integrand
-from mcnotes.core.sample import Moments, Sample, merge
+from mcnotes.core.sample import Moments, Sample
 from mcnotes.core.types import Array
 from mcnotes.running.engine import Engine, block_sizes, stream
 
 #: Evaluates some units, given a generator. Each unit's points are `units` rows apart.
 UnitSource = Callable[[np.random.Generator, int], Array]
+#: Brings a simulation up to about `n` evaluations, and returns each target's sample.
+Run = Callable[[int], list[Sample]]
 # So many gaps between evenly spread points are together longer than any single one.
 _BESIDE = 3
-
-
-class Run(Protocol):
-    """A simulation under way."""
-
-    pilot_n: int
-
-    def grow(self, n: int) -> list[Sample]:
-        """Bring the work up to about `n` evaluations. Return each target's sample."""
 
 
 class Sampler(ABC):
@@ -37,6 +30,11 @@ class Sampler(ABC):
 
     #: Whether a run to a tolerance grows by doubling.
     doubles = False
+
+    @property
+    def pilot_n(self) -> int:
+        """The evaluations that `start` spends on tuning."""
+        return 0
 
     @property
     @abstractmethod
@@ -64,11 +62,7 @@ class Crude(Sampler):
     name = "crude"
 
     def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
-        return UnitRun([partial(_independent, integrand)], integrand, engine)
-
-
-def _independent(integrand: Integrand, rng: np.random.Generator, units: int) -> Array:
-    return integrand.function(integrand.draw(rng, units))
+        return unit_run([partial(_evaluate, integrand, False)], integrand, engine)
 
 
 @dataclass(frozen=True)
@@ -94,92 +88,72 @@ class Antithetic(Sampler):
     smallest_n = 4
 
     def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
-        return UnitRun([partial(_pairs, integrand)], integrand, engine, unit_size=2)
+        return unit_run([partial(_evaluate, integrand, True)], integrand, engine, 2)
 
 
-def _pairs(integrand: Integrand, rng: np.random.Generator, pairs: int) -> Array:
-    draws = integrand.draw(rng, pairs)
-    mirrored = -draws if integrand.normal else 1 - draws
-    return integrand.function(np.concatenate([draws, mirrored]))
+def _evaluate(f: Integrand, paired: bool, rng: np.random.Generator, n: int) -> Array:
+    draws = f.draw(rng, n)
+    if paired:
+        draws = np.concatenate([draws, -draws if f.normal else 1 - draws])
+    return f.function(draws)
 
 
-class UnitRun:
-    """Gathers independent units block by block, from one stratum or several."""
+def unit_run(
+    sources: Sequence[UnitSource],
+    integrand: Integrand,
+    engine: Engine,
+    unit_size: int = 1,
+    p: Sequence[float] = (1.0,),
+    shares: Sequence[float] | Array = (1.0,),
+) -> Run:
+    """Gather independent units block by block, from strata of probabilities `p`."""
+    run_block = partial(_run_block, sources, integrand)
+    largest = max(integrand.block_rows // unit_size, 1)
+    is_crude, replicated = unit_size == len(sources) == 1, unit_size > 2
+    # For each target: the moments of all the points, and of each stratum's units
+    points: list[Any] = [0] * integrand.targets
+    strata: list[Any] = [[0] * len(sources) for _ in points]
+    jumps: list[Any] = [0.0] * integrand.targets
 
-    def __init__(
-        self,
-        sources: Sequence[UnitSource],
-        integrand: Integrand,
-        engine: Engine,
-        *,
-        unit_size: int = 1,
-        probabilities: Sequence[float] = (1.0,),
-        allocate: Callable[[int], Sequence[int]] = lambda units: [units],
-    ) -> None:
-        self.pilot_n = 0
-        self._run_block = partial(_run_block, sources, integrand)
-        self._engine, self._unit_size = engine, unit_size
-        self._block_units = max(integrand.block_rows // unit_size, 1)
-        self._probabilities, self._allocate = probabilities, allocate
-        self._tallies = [_Tally() for _ in range(integrand.targets)]
-
-    def grow(self, n: int) -> list[Sample]:
-        done = self._tallies[0].strata
-        missing = [
-            max(units - (done[h].count if h in done else 0), 0)
-            for h, units in enumerate(self._allocate(n // self._unit_size))
-        ]
-        self._engine.progress.expect(sum(missing) * self._unit_size)
+    def grow(n: int) -> list[Sample]:
+        done = [units.count if units else 0 for units in strata[0]]
+        missing = np.maximum(allocate(np.array(shares), n // unit_size) - done, 0)
         blocks = (
-            (h, units, self._engine.seed())
-            for h, total in enumerate(missing)
-            for units in block_sizes(total, self._block_units)
+            (h, units, engine.seed())
+            for h, total in enumerate(missing.tolist())
+            for units in block_sizes(total, largest)
         )
-        for h, found in self._engine.map(self._run_block, blocks):
-            for tally, (units, points, jump) in zip(self._tallies, found, strict=True):
-                tally.add(h, units, points, jump)
-            self._engine.progress.advance(points.count)
-        replicated = self._unit_size > 2
-        return [x.sample(self._probabilities, replicated) for x in self._tallies]
+        for h, found in engine.map(run_block, blocks, sum(-(-missing // largest))):
+            for k, (units, values, jump) in enumerate(found):
+                strata[k][h] += units
+                points[k] = strata[k][0] if is_crude else points[k] + values
+                jumps[k] += jump
+        sums = zip(strata, points, jumps, strict=True)
+        return [Sample([*s], p, x, replicated, j / s[0].count) for s, x, j in sums]
+
+    return grow
+
+
+def allocate(shares: Array, units: int) -> np.ndarray:
+    """Split `units` by the shares, with the two a stratum that a variance needs."""
+    spare = max(units - 2 * len(shares), 0)
+    boundaries = np.rint(spare * np.cumsum(shares) / shares.sum()).astype(int)
+    return 2 + np.diff(boundaries, prepend=0)
 
 
 def _run_block(
     sources: Sequence[UnitSource],
     integrand: Integrand,
     block: tuple[int, int, np.random.SeedSequence],
-) -> tuple[int, list[tuple[Moments, Moments, Array | float]]]:
+) -> tuple[int, list[Any]]:
     """Return the stratum, and each target's units, points and sum of jumps."""
-    stratum, units, seed = block
-    found: list[tuple[Moments, Moments, Array | float]] = []
+    (stratum, units, seed), found = block, []
     for table in integrand.by_target(sources[stratum](stream(seed), units)):
+        each = table.reshape(units, -1, table.shape[1], order="F")
         points = Moments.of(table)
-        if len(table) == units:
-            found.append((points, points, 0.0))
-            continue
-        each = table.T.reshape(table.shape[1], -1, units).T
-        jumps = sum_of_jumps(each) if integrand.dim == 1 else 0.0
-        found.append((Moments.of(each.mean(axis=1)), points, jumps))
+        means = points if len(table) == units else Moments.of(each.mean(axis=1))
+        found.append((means, points, sum_of_jumps(each) if integrand.dim == 1 else 0))
     return stratum, found
-
-
-class _Tally:
-    """The running sums of one target."""
-
-    def __init__(self) -> None:
-        self.strata: dict[int, Moments] = {}
-        self._points: Moments | None = None
-        self._jumps: Array | float = 0.0
-
-    def add(self, h: int, units: Moments, points: Moments, jump: Array | float) -> None:
-        self.strata[h] = merge(self.strata.get(h), units)
-        self._jumps = self._jumps + jump
-        is_crude = len(self.strata) == 1 and units.count == points.count
-        self._points = self.strata[0] if is_crude else merge(self._points, points)
-
-    def sample(self, probabilities: Sequence[float], replicated: bool) -> Sample:
-        assert self._points is not None
-        strata, jump = list(self.strata.values()), self._jumps / self.strata[0].count
-        return Sample(strata, probabilities, self._points, replicated, jump)
 
 
 def sum_of_jumps(replicates: Array) -> Array:

@@ -15,7 +15,7 @@ from mcnotes.methods.latin_hypercube import hypercubes
 from mcnotes.methods.stratified import into_stratum, neyman_shares
 from mcnotes.running.controls import best_coefficients
 from mcnotes.running.engine import Engine
-from mcnotes.running.samplers.sampler import Run, Sampler, UnitRun
+from mcnotes.running.samplers.sampler import Run, Sampler, unit_run
 
 MAX_STRATA = 10_000
 # A pilot can miss a rare payoff, so this much of the run stays proportional.
@@ -88,11 +88,12 @@ class Stratified(Sampler):
 
     @property
     def smallest_n(self) -> int:
-        return 2 * self._unit_size * (len(self._bounds) - 1)
+        return 2 * (1 + self.antithetic) * (len(self._bounds) - 1)
 
     @property
-    def _unit_size(self) -> int:
-        return 2 if self.antithetic else 1
+    def pilot_n(self) -> int:
+        n = self.pilot * (len(self._bounds) - 1) * (self.allocation == "optimal")
+        return n - n % (1 + self.antithetic)
 
     @property
     def _bounds(self) -> Array:
@@ -116,31 +117,18 @@ class Stratified(Sampler):
         if self.direction is not None:
             direction = checks.vector("direction", self.direction, integrand.dim)
             direction /= np.linalg.norm(direction)
-        probabilities = np.diff(self._bounds)
+        p = np.diff(self._bounds)
         sources = [
             partial(_in_stratum, integrand, direction, low, width, self.antithetic)
-            for low, width in zip(self._bounds, probabilities, strict=False)
+            for low, width in zip(self._bounds, p, strict=False)
         ]
-
-        def run(shares: Array) -> Run:
-            return UnitRun(
-                sources,
-                integrand,
-                engine,
-                unit_size=self._unit_size,
-                probabilities=probabilities.tolist(),
-                allocate=partial(allocate, shares),
-            )
-
+        run = partial(unit_run, sources, integrand, engine, 1 + self.antithetic, [*p])
         if self.allocation == "proportional":
-            return run(probabilities)
+            return run(p)
         if self.allocation != "optimal":
             return run(self._given_shares())
-        pilots = run(np.ones(len(sources))).grow(self.pilot * len(sources))
-        deviations = np.hypot.reduce(list(map(_deviations, pilots)))
-        main = run(optimal_shares(probabilities, deviations))
-        main.pilot_n = pilots[0].points.count
-        return main
+        pilots = run(np.ones(len(sources)))(self.pilot_n)
+        return run(optimal_shares(p, np.hypot.reduce([*map(_deviations, pilots)])))
 
 
 def _in_stratum(
@@ -161,11 +149,10 @@ def _in_stratum(
 
 def _deviations(pilot: Sample) -> Array:
     """Measure each stratum's spread, after what the control variates remove."""
-    contrast = np.append(1.0, -best_coefficients(pilot)[0])
-    strata = [Sample([units], [1.0], pilot.points) for units in pilot.strata]
-    seen = np.array([stratum.spread(contrast).stderr for stratum in strata])
+    b = best_coefficients(pilot)[0]
+    seen = [Sample([x], [1.0], pilot.points).residual(b).stderr for x in pilot.strata]
     # A jump just inside an edge can escape the pilot, so allow for one draw beyond it.
-    means = [units.mean @ contrast for units in pilot.strata]
+    means = [x.mean[0] - x.mean[1:] @ b for x in pilot.strata]
     steps = np.pad(np.abs(np.diff(means)), 1)
     return np.maximum(seen, np.maximum(steps[:-1], steps[1:]) / pilot.strata[0].count)
 
@@ -190,13 +177,6 @@ def optimal_shares(probabilities: Array, deviations: Array) -> Array:
         return probabilities
     best = neyman_shares(probabilities, deviations)
     return (1 - _PROPORTIONAL_SHARE) * best + _PROPORTIONAL_SHARE * probabilities
-
-
-def allocate(shares: Array, units: int) -> list[int]:
-    """Split `units` by the shares, with the two a stratum that a variance needs."""
-    spare = max(units - 2 * len(shares), 0)
-    boundaries = np.rint(spare * np.cumsum(shares) / shares.sum()).astype(int)
-    return (2 + np.diff(boundaries, prepend=0)).tolist()
 
 
 @dataclass(frozen=True)
@@ -242,11 +222,8 @@ class LatinHypercube(Sampler):
 
     def start(self, integrand: Integrand, engine: Engine, n: int) -> Run:
         size = min(n // self.replicates, _LARGEST_CUBE // integrand.dim)
-        source = partial(_in_hypercubes, integrand, size)
-        return UnitRun([source], integrand, engine, unit_size=size)
+        return unit_run([partial(_in_cubes, integrand, size)], integrand, engine, size)
 
 
-def _in_hypercubes(
-    integrand: Integrand, size: int, rng: np.random.Generator, cubes: int
-) -> Array:
-    return integrand.at_uniforms(hypercubes(rng, cubes, size, integrand.dim))
+def _in_cubes(f: Integrand, size: int, rng: np.random.Generator, cubes: int) -> Array:
+    return f.at_uniforms(hypercubes(rng, cubes, size, f.dim))
