@@ -95,7 +95,16 @@ def test_each_layout_gives_the_clean_series(read, name):
     "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_encodings(read, encoding):
-    assert_clean(read(LAYOUTS["excel"].replace("\n", "\r\n").encode(encoding)))
+    raw = LAYOUTS["excel"].replace("\n", "\r\n").encode(encoding)
+    assert_clean(read(raw))
+    assert_clean(read(raw, encoding=encoding))
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"), [("Дата;Цена", "cp1251"), ("日付;終値", "shift_jis")]
+)
+def test_headings_in_another_code_page_do_not_matter(read, header, encoding):
+    assert_clean(read(layout(header, "{};{}").encode(encoding)))
 
 
 def test_utf_8_full_of_signs_is_not_taken_for_a_code_page(read):
@@ -237,6 +246,7 @@ def test_oddities_are_pointed_out(read, text, note, first):
         ("2024-02-30,5\n2024-03-01,6", "line 1: '2024-02-30' is not a date"),
         (CLEAN + '2024-03-15,"5,5"', "mix decimal marks"),
         (CLEAN + '2024-03-15,"5\n2024-03-18,6', "never closed"),
+        pytest.param(CLEAN + "1," * 20_000, "more than 20,000 cells", id="wide"),
         ("13/01/2024,1\n01/14/2024,2", "mix orders"),
         ("2024-03-12,$1\n2024-03-13,€2", "mix currencies"),
         ("2024-03-15,3\n" + CLEAN, "above the header"),

@@ -103,7 +103,7 @@ def check_one_asset(cells: pd.DataFrame, names: list[str], dates: pd.Series) -> 
     # In a long table the dates recur, and each comes once for an asset.
     recur = dates.duplicated().sum() >= max(2, len(dates) / 4)
     for i in (i for i in cells if recur or role(names[i]) == "asset"):
-        labels = cells[i].map(str.upper)
+        labels = cells[i].map(lambda cell: fold(cell).upper())
         assets = sorted(set(labels) - {""})
         separates = len(assets) <= len(dates) / 2 and (dates + "|" + labels).is_unique
         if len(assets) > 1 and (separates or role(names[i]) == "asset"):

@@ -12,15 +12,17 @@ from charset_normalizer import from_bytes
 MAX_BYTES = 25_000_000
 #: The table must start within this many rows that are not blank.
 SAMPLE_ROWS = 200
-_SAMPLE_CHARACTERS = 1000
+_SAMPLE_CHARACTERS, _MAX_CELLS = 1000, 20_000
 
 # Digits and separators are the same in every Windows code page, so the wrong one can
 # garble a word but cannot change a number.
 _UNICODE = [f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")]
-_ENCODINGS = ["utf_8", "cp1252", *_UNICODE]
+_ENCODINGS = ["utf_8", "cp1252", "latin_1", *_UNICODE]
+# A table is odder than the library expects of text, but less so than misread UTF-16.
+_MAX_ODDNESS = 2
 _NOT_CSV = {
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0|\x1f\x8b": "a workbook or an archive",
-    rb"(?i)\W*?(%PDF|<!doctype|<html|<\?xml|\[?{)": "a PDF, a web page, XML or JSON",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0|\x1f\x8b|%PDF": "a workbook, an archive or a PDF",
+    rb"(?i)[\s\xef\xbb\xbf]*(<!doctype|<html|<\?xml|\[?{)": "a web page, XML or JSON",
 }
 # Commas are within numbers if only spaces part these from the date. Other text is a
 # quoted cell, or anything but a separator.
@@ -45,6 +47,8 @@ def read_rows(path: Path, encoding: str | None) -> tuple[Rows, str]:
         separator = sniffer.sniff(_typical_row(lines), "\t;|, ").delimiter
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         for row in reader:
+            if len(row) > _MAX_CELLS:
+                raise csv.Error(f"it has more than {_MAX_CELLS:,} cells")
             later = lines[line : reader.line_num]  # a quoted cell can span lines
             if any(separator in text and text[0].isdigit() for text in later):
                 raise csv.Error("a quotation mark is never closed")
@@ -69,20 +73,25 @@ def _read_text(path: Path, encoding: str | None) -> str:
     for signature, kind in _NOT_CSV.items():
         if re.match(signature, raw):
             raise ValueError(f"the file is {kind}; save it as CSV")
-    # The library judges by likeness to prose, which is too strict for a table and can
-    # rank a garbled "€" above a true one.
-    allowed = [encoding] if encoding else _ENCODINGS
-    matches = from_bytes(raw, cp_isolation=allowed, threshold=1)
-    match = max(matches, key=lambda match: match.encoding == "utf_8", default=None)
-    text = str(match).replace("\ufeff", "").rstrip("\x00\x1a")
-    if match is None or "\x00" in text:
+    try:
+        text = raw.decode(encoding or _encoding(raw))
+    except (ValueError, LookupError):
         raise ValueError(
-            f"the file is binary, or not in {encoding or 'Unicode or Windows-1252'}; "
-            'save it as CSV, or name its encoding, as in encoding="cp1250"'
-        )
+            f"the file is binary, or not in {encoding or 'a known encoding'}; save it "
+            'as CSV, or name its encoding, as in encoding="cp1250"'
+        ) from None
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise ValueError("the file holds binary data; save it as CSV")
     if not text.strip():
         raise ValueError("the file is empty")
     return text
+
+
+def _encoding(raw: bytes) -> str:
+    # The library ranks by likeness to prose, which can favour a garbled "€".
+    matches = from_bytes(raw, cp_isolation=_ENCODINGS, threshold=_MAX_ODDNESS)
+    return max(matches, key=lambda match: match.encoding == "utf_8").encoding
 
 
 def _typical_row(lines: list[str]) -> str:

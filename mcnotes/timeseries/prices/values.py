@@ -172,7 +172,7 @@ def read_dates(
         gaps = steps[steps > 0].quantile(interpolation="lower").fillna(0)
         if gaps["ymd"] < gaps.drop("ymd").min():
             return dates["ymd"]
-        if gaps["ymd"] == gaps.min() and not dayfirst:
+        if gaps["ymd"] == gaps.min() and dayfirst is None:
             raise ValueError(
                 f"the year in {cells.iloc[0]!r} on line {cells.index[0]} is ambiguous; "
                 'give the spelling, as in date_format="%y-%m-%d"'
@@ -185,7 +185,7 @@ def read_dates(
                 f"day and month are ambiguous in {example}, and no line settles it; "
                 "pass dayfirst=True for day/month or dayfirst=False for month/day"
             )
-        notes.append(f"read {example} as day first, as is usual with dots (dayfirst=)")
+        notes.append(f"read {example} as day first, as dots suggest; see dayfirst=")
     return dates.iloc[:, 0]
 
 
