@@ -26,7 +26,7 @@ class Grid:
     def through(cls, dates: Array, steps: int = 1, continuous: bool = False) -> Self:
         """Cut each gap between dates evenly, so that no step passes horizon / steps."""
         check_dimension(steps)
-        if len(dates) == 0:
+        if len(dates) == 0 or steps == 1:
             return cls(dates, dates, continuous)
         starts = np.append(0.0, dates[:-1])
         pieces = np.ceil((dates - starts) * steps / dates[-1] - 1e-9).astype(int)
@@ -39,12 +39,12 @@ class Grid:
     @property
     def dt(self) -> Array:
         """The length of each step."""
-        return np.diff(self.times, prepend=0.0)
+        return increments(self.times)
 
     @property
     def gaps(self) -> Array:
         """The time from each date's predecessor to it."""
-        return np.diff(self.dates, prepend=0.0)
+        return increments(self.dates)
 
     @property
     def marks(self) -> np.ndarray:
@@ -54,3 +54,8 @@ class Grid:
     def at_dates(self, table: Array) -> Array:
         """Keep the columns of the dates, out of a column for every step."""
         return table if len(self.dates) == len(self.times) else table[:, self.marks]
+
+
+def increments(times: Array) -> Array:
+    """Return `np.diff(times, prepend=0)`, which is itself slow on a short array."""
+    return times - np.concatenate([[0.0], times[:-1]])

@@ -9,6 +9,7 @@ from mcnotes.core import checks
 from mcnotes.core.integrand import Integrand
 from mcnotes.core.types import Array
 from mcnotes.methods.path_construction import CONSTRUCTIONS, rotation
+from mcnotes.models.grid import increments
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
 from mcnotes.pricing.controls import (
@@ -111,11 +112,11 @@ def _rotated(function: Callable[[Array], Array], matrix: Array, z: Array) -> Arr
 def _towards_end_point(simulation: Simulation) -> Array:
     """Return the combination of unrotated draws that sets the final price."""
     times = simulation.clocks[0]
-    direction = np.sqrt(np.diff(times, prepend=0) / times[-1])
+    direction = np.sqrt(increments(times) / times[-1])
     across = across_assets(simulation, "pca", conditional=False)
     if across is not None:
         direction = np.kron(across[:, 0], direction)
-    return np.pad(direction, (0, simulation.dim - len(direction)))
+    return np.concatenate([direction, np.zeros(simulation.dim - len(direction))])
 
 
 def across_assets(

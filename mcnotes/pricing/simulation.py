@@ -84,7 +84,7 @@ class Simulation:
     def _seen_by(self, option: int, table: Array) -> Array:
         """Pick an option's own dates out of a table with a column for each date."""
         columns = self._columns[option]
-        if option == 0 and np.array_equal(columns, range(table.shape[1])):
+        if option == 0 and columns.tolist() == list(range(table.shape[1])):
             return table
         return table[:, columns]
 
