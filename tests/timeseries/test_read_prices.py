@@ -77,6 +77,7 @@ LAYOUTS = {
     "no header": layout("", "{},{}"),
     "spaces": layout("Date  Close", "{}   {}"),
     "spaces and commas": layout("Date Close", "{} {:,}"),
+    "spaces, dates last": layout("Close Date", "${1:,} {0}", "%d-%b-%Y"),
     "commas in a title": layout("ABC, Inc., 2023, 2024\nDate|Close", "{}|{}"),
     "row counter": layout(",Date,AAPL", "7,{},{}"),
     "dates last": layout("AAPL|Date", "{1}|{0}"),

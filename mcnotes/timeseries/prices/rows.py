@@ -24,11 +24,6 @@ _NOT_CSV = {
     rb"PK\x03\x04|\xd0\xcf\x11\xe0|\x1f\x8b|%PDF": "a workbook, an archive or a PDF",
     rb"(?i)[\s\xef\xbb\xbf]*(<!doctype|<html|<\?xml|\[?{)": "a web page, XML or JSON",
 }
-# Commas are within numbers if only spaces part these from the date. Other text is a
-# quoted cell, or anything but a separator.
-_MASKED = re.compile(
-    r'(?:(?<=\d[-./]\d\d )|(?<=\d[-./]\d{4} ))[-$\d. ]*\d,[^\t;|]*$|"[^"]*"|[^\t;|, "]+'
-)
 
 #: The cells of each row that is not blank, by line number.
 Rows = dict[int, list[str]]
@@ -96,7 +91,14 @@ def _encoding(raw: bytes) -> str:
 
 def _typical_row(lines: list[str]) -> str:
     """Return the commonest row with its text masked, as titles mislead a sniffer."""
-    top = [x[:_SAMPLE_CHARACTERS] for x in lines if not x.isspace()][:SAMPLE_ROWS]
-    top.sort(key=lambda x: sum(map(str.isalpha, x)))  # a tie goes to the first
-    masked = [_MASKED.sub("0", x.strip()) for x in top if re.search(r"\d\D+\d", x)]
-    return mode([x for x in masked if x.strip("0")] or ["0,0"])
+    rows = []
+    for line in [x for x in lines if not x.isspace()][:SAMPLE_ROWS]:
+        row = re.sub(r'"[^"]*"', "0-0-0", line[:_SAMPLE_CHARACTERS].strip())
+        # Where a date stands between spaces, a comma between digits is in a number.
+        if re.search(r"(^| )(\d{5,}|\d+[-./]\w+[-./]\d+)( |$)", row) and ":" not in row:
+            row = re.sub(r"(?<=\d),(?=\d)", "", row)
+        if re.search(r"\d\D+\d", row) and re.search(r"[\t;|, ]", row):
+            rows.append(re.sub(r"[^\t;|, ]+", "0", row))
+    # A tie goes to the row that is least like prose.
+    rows.sort(key=lambda row: (not re.search(r"[\t;|]|,0", row), len(row)))
+    return mode(rows or ["0,0"])
