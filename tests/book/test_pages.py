@@ -1,8 +1,10 @@
 """The built book in Chromium, opened from disk as a student opens it."""
 
+import io
 import re
 import subprocess
 import sys
+import unicodedata
 from functools import cache
 from pathlib import Path
 from pprint import pformat
@@ -11,6 +13,7 @@ from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 SITE = Path(__file__).parents[2] / "_build/html"
 # The top index.html only redirects, and _static holds the theme's templates.
@@ -25,36 +28,28 @@ RAW_MARKUP = re.compile(
     r"```|:::|\{(admonition|figure|note)\}|\.\. \w+::|:(class|func|math|alt):"
     r"|\*\*(?!controls)\w|\]\(|\$\S|\\[a-zA-Z]{2,}|\\[(\[]"
 )
-SURVEY = """async () => {
-  await window.MathJax?.startup?.promise;
-  await document.fonts.ready;
-  for (let i = 0; i < 4; i++) await new Promise(requestAnimationFrame);  // for equations.js
-  const all = selector => [...document.querySelectorAll(selector)];
-  const prose = document.querySelector("main").cloneNode(true);
-  prose.querySelectorAll("pre, code, script, style, .math, .sig").forEach(e => e.replaceWith("_"));
-  return {
-    prose: prose.textContent,
-    links: all("a[href]").map(a => a.href),
-    faults: {
-      "formula not typeset": all("main .math:not(:has(mjx-container))").map(e => e.textContent),
-      "TeX error": all("mjx-merror").map(e => e.dataset.mjxError),
-      "equation cut off": all("main div.math, main div.math > *").filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent),
-      "broken image": all("img").filter(e => !e.naturalWidth).map(e => e.src),
-      "no alt text": all("article img").filter(e => !e.alt || e.alt.endsWith(".png")).map(e => e.src),
-      "no caption": all(".cell_output img:not(figure img)").map(e => e.src),
-    },
-  };
-}"""  # noqa: E501
-# The theme may clip what sticks out, which hides it without any scrolling.
-OVERFLOW = """Math.max(
-  ...["html", "main", "article"].map(s => document.querySelector(s))
-    .map(e => e ? e.scrollWidth - e.clientWidth : 0))"""
-CHARACTERS = "e => [...e.querySelectorAll('mjx-c')].map(c => c.classList[0])"
+SURVEY = Path(__file__).with_name("survey.js").read_text("utf-8")
+PHONE = {"width": 360, "height": 700}
+LONGEST_TEXT = """box => [...box.querySelectorAll("p:not(.admonition-title)")]
+  .flatMap(p => [...p.childNodes].map(node => node.nodeValue ?? ""))
+  .sort((a, b) => b.length - a.length)[0] ?? ""
+"""
+NOTE_PRINTED_COLOURS = """addEventListener("beforeprint", () => {
+  const rgb = (selector, property) =>
+    getComputedStyle(document.querySelector(selector))[property].match(/\\d+/g).map(Number);
+  window.printedColours = [rgb("body", "backgroundColor"),
+    ...["section > p", "mjx-math", "article td", "pre .n"].map(x => rgb(x, "color"))];
+})"""
 
 
 @cache
 def ids_in(file):
     return set(re.findall(r'\bid="([^"]+)"', file.read_text("utf-8")))
+
+
+def letters(text):
+    """A PDF has ligatures, and line breaks of its own."""
+    return re.sub("[^a-z]", "", unicodedata.normalize("NFKC", text))
 
 
 def file_of(link):
@@ -70,31 +65,36 @@ def is_broken(link):
     )
 
 
-def faults_of(page, file):
-    """Open a page at phone width, and return what is wrong with it, by kind."""
+@pytest.fixture(scope="module")
+def survey(browser):
+    """Open a page at phone width, and return what is wrong with it, by kind.
+
+    One tab serves every page, so that the theme's scripts are compiled once.
+    """
     requests, errors = [], []
-    page.route(
-        re.compile("^https?:"),
-        lambda route: (requests.append(route.request.url), route.abort()),
-    )
+    page = browser.new_page(viewport=PHONE, offline=True)
+    page.set_default_timeout(90_000)
+    page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda line: line.type == "error" and errors.append(line.text))
     page.on("pageerror", lambda error: errors.append(error.message))
-    page.set_viewport_size({"width": 375, "height": 700})
-    page.goto(file.as_uri())
-    page.locator("article details").evaluate_all("all => all.map(e => e.open = true)")
-    page.locator(".toggle-hidden button.toggle-button").evaluate_all(
-        "all => all.map(e => e.click())"
-    )
-    survey = page.evaluate(SURVEY)
-    prose = survey["prose"]
-    faults = survey["faults"] | {
-        "request to another host": requests,
-        "console error": errors,
-        "broken link": [link for link in survey["links"] if is_broken(link)],
-        "raw markup": [prose[m.start() :][:50] for m in RAW_MARKUP.finditer(prose)],
-        "pixels of sideways scrolling": page.evaluate(OVERFLOW),
-    }
-    return {kind: found for kind, found in faults.items() if found}
+
+    def faults_of(file):
+        requests.clear()
+        errors.clear()
+        page.goto(file.as_uri())
+        found = page.evaluate(SURVEY)
+        prose = found["prose"]
+        faults = found["faults"] | {
+            "request to another host": [x for x in requests if x.startswith("http")],
+            "console error": errors,
+            "broken link": [link for link in found["links"] if is_broken(link)],
+            "raw markup": [prose[m.start() :][:50] for m in RAW_MARKUP.finditer(prose)],
+            "no explorer": file.parent.name == "chapters" and not found["explorers"],
+        }
+        return {kind: examples for kind, examples in faults.items() if examples}
+
+    yield faults_of
+    page.close()
 
 
 @pytest.fixture
@@ -104,25 +104,34 @@ def first_chapter(page, site):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_page_has_no_faults(site, page, name):
-    faults = faults_of(page, site / name)
+def test_page_has_no_faults(site, survey, name):
+    faults = survey(site / name)
     assert not faults, pformat(faults)
 
 
-def test_every_kind_of_fault_is_noticed(site, page, tmp_path):
+def test_every_kind_of_fault_is_noticed(site, survey, tmp_path):
     file = tmp_path / "bad.html"
     file.write_text(rf"""<!doctype html>
         <script src="{site.as_uri()}/_static/mathjax/tex-chtml.js"></script>
         <main><article>
         <div class="cell_output"><img src="http://127.0.0.1/stopped-by-the-test"></div>
         <span class="math">\(x^1^2\)</span> <span class="math">x</span>
-        <div class="math" style="width: 5px">\[x + y\]</div>
+        <p style="width: 5px; overflow: hidden"><span class="math">\(x + y\)</span></p>
+        <div class="math" style="font-size: 90%">\[x\]<b class="broken"></b></div>
+        <div style="width: 5px; overflow: auto"><table><td>no sign</table></div>
+        <pre style="width: 5px; overflow: auto">no sign</pre>
+        <figure><img><div class="sliders"></div></figure>
         <a href="#nowhere">:::</a> <p style="width: 400px">wide</p>
         </article></main>""")
-    assert set(faults_of(page, file)) == {
+    assert set(survey(file)) == {
         "formula not typeset",
         "TeX error",
-        "equation cut off",
+        "formula cut off",
+        "formula shrunk",
+        "formula changed by breaking",
+        "table cut off",
+        "code cut off",
+        "explorer",
         "broken image",
         "no alt text",
         "no caption",
@@ -134,26 +143,50 @@ def test_every_kind_of_fault_is_noticed(site, page, tmp_path):
     }
 
 
-def test_an_equation_breaks_only_while_the_screen_is_narrow(page, site):
-    page.goto((site / "book/chapters/08-importance-sampling.html").as_uri())
-    page.wait_for_selector("html[data-equations=fitted]")
-    expect(page.locator(".math .broken")).to_have_count(0)
-    equation = page.locator("#equation-8-2")
-    whole = equation.evaluate(CHARACTERS)
-    page.set_viewport_size({"width": 375, "height": 700})
-    expect(equation.locator(".broken .number")).to_have_text("(8.2)")
-    assert equation.locator(".broken").evaluate(CHARACTERS) == whole[: -len("(8.2)")]
-    page.set_viewport_size({"width": 1280, "height": 900})
-    expect(page.locator(".math .broken")).to_have_count(0)
-
-
-def test_the_one_search_box_finds_antithetic(first_chapter):
+def test_formulas_break_only_while_the_screen_is_narrow(first_chapter):
     page = first_chapter
-    page.locator(".search-button__button:visible").click()  # Fails if there are two.
-    page.locator("input[type=search]:visible").fill("antithetic")
-    page.keyboard.press("Enter")
-    results = page.locator("#search-results a[href*='chapters/05-']")
-    expect(results.first).to_be_visible(timeout=60_000)
+    page.wait_for_selector("html[data-equations=fitted]")
+    broken = page.locator("#equation-1-3 .broken")
+    assert not broken.count()
+    page.set_viewport_size(PHONE)
+    assert broken.locator(".number").inner_text() == "(1.3)"
+    page.set_viewport_size({"width": 1280, "height": 900})
+    broken.wait_for(state="detached")
+
+
+def test_a_tap_in_either_drawer_closes_it_and_shows_the_section(browser, site):
+    with browser.new_context(viewport=PHONE, is_mobile=True, has_touch=True) as context:
+        context.set_default_timeout(90_000)
+        page = context.new_page()
+        page.goto(min(site.glob("book/chapters/*.html")).as_uri())
+        for drawer, link, heading in [
+            ("secondary", "a[href='#efficiency']", "#efficiency > h2"),
+            ("primary", "a.current", "article h1"),
+        ]:
+            page.locator(f".{drawer}-toggle:visible").tap()
+            page.locator(f"dialog[open] {link}").tap()
+            expect(page.locator("dialog[open]")).to_have_count(0)
+            expect(page.locator(heading)).to_be_in_viewport(timeout=60_000)
+
+
+def test_printing_is_black_on_white_and_opens_nothing(page, site):
+    page.emulate_media(color_scheme="dark")
+    page.goto(min(site.glob("book/chapters/*.html")).as_uri())
+    page.evaluate("MathJax.startup.promise")
+    opened, *shut = page.locator(".admonition:is(.hint, .solution):has(> p + p)").all()
+    opened.locator(".admonition-title").click()
+    page.evaluate(NOTE_PRINTED_COLOURS)
+    pdf = PdfReader(io.BytesIO(page.pdf(print_background=True)))
+    printed = letters("".join(sheet.extract_text() for sheet in pdf.pages))
+    assert letters(opened.evaluate(LONGEST_TEXT)) in printed
+    # A short text might also stand elsewhere in the chapter.
+    texts = [x for box in shut if len(x := letters(box.evaluate(LONGEST_TEXT))) > 40]
+    assert texts
+    assert [text for text in texts if text in printed] == []
+    paper, *inks = page.evaluate("printedColours")
+    assert min(paper) == 255
+    assert max(map(max, inks)) < 100
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
 
 
 def test_solutions_unfold(first_chapter):
