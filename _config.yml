@@ -23,7 +23,9 @@ sphinx:
     cross_references: book/_ext
     page_links: book/_ext
     plain_markdown: book/_ext
+    reference_links: book/_ext
     run_notebooks: book/_ext
+    search_index: book/_ext
     source_pages: book/_ext
   recursive_update: true
   config:
@@ -44,11 +46,14 @@ sphinx:
       - cross_references
       - page_links
       - plain_markdown
+      - reference_links
       - run_notebooks
+      - search_index
       - source_pages
     project: Monte Carlo Methods in Finance
     language: en
     include_patterns: ["book/**"]
+    templates_path: [book/_ext/templates]
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [book.js, equations.js, sliders.js]
@@ -67,6 +72,10 @@ sphinx:
     mathjax3_config:
       tex:
         packages: {"[-]": [noundefined]}
+    # Of an example with prompts, only the code is copied.
+    copybutton_prompt_text: '>>> |\.\.\. '
+    copybutton_prompt_is_regexp: true
+    togglebutton_open_on_print: false
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     nb_merge_streams: true

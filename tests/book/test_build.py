@@ -1,9 +1,17 @@
-"""The project's configuration and extensions, tried on a book of one chapter."""
+"""The project's configuration and extensions, tried on a book of one chapter.
 
+Sphinx is slow to start, so two builds serve every test.
+"""
+
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
+import unicodedata
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -18,15 +26,36 @@ TOC = """
 format: jb-book
 root: book/index
 parts:
-  - {caption: Part I, numbered: 2, chapters: [file: book/trial]}
+  - caption: Left out
+    numbered: 2
+    chapters:
+      - file: book/chapters/01-first
+  - caption: Kept
+    numbered: 2
+    chapters:
+      - file: book/chapters/02-trial
+  - caption: Reference
+    chapters:
+      - file: book/glossary
+"""
+GLOSSARY = """# Glossary
+
+## Gone
+
+Taught in [chapter 1](chapters/01-first.ipynb).
+
+## Linked term
+
+Taught in [chapter 2](chapters/02-trial.ipynb).
 """
 WIDE_FORMULA = "$$\n" + "x + " * 50 + "\\text{Z}\n$$"
 CELLS = [
     "# Trial\n\n> **Pitfall.** Boxed.\n\n> Plain **quotation**.",
+    "See [chapter 1](01-first.ipynb#exercises).",
     WIDE_FORMULA,
-    "## 1.1 Links\n\n$$x \\tag{1.1}$$\n\nSee (1.1), section\n1.2, Figure 1.1 and "
-    "exercises 1.1 and 1.2; but not f(1.1), (4.84), `(1.1)` or section 9.1.",
-    "### Unnumbered",
+    "## 2.1 Links\n\n$$x \\tag{2.1}$$\n\nSee (2.1), section\n2.2, Figure 2.1 and "
+    "exercises 1.1 and 1.2; but not f(2.1), (4.84), `(2.1)` or section 9.1.",
+    "### Unnumbered\n\nA **linked term** is $\\sigma$.",
     ("from mcnotes import plots; plots.table(['$n$'], [[1000]])",),
     ("import matplotlib.pyplot as plt\nfrom mcnotes import course, plots",),
     (
@@ -34,38 +63,68 @@ CELLS = [
         "hide-input",
     ),
     ("assert 'unseen'", "remove-cell"),
-    "## 1.2 Exercises",
+    "## 2.2 Exercises",
+    # Another chapter's, so that the equations which they cite need not be here.
     ("course.exercises(1)", "remove-input"),
 ]
+CHAPTER = "book/chapters/02-trial"
 
 
-def build(folder, solutions):
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", folder, "-W"]
-    environment = os.environ | {"MCNOTES_SOLUTIONS": solutions}
-    subprocess.run(command, check=True, env=environment)
-    html = (folder / "_build/html/book/trial.html").read_text("utf-8")
-    return BeautifulSoup(html, "html.parser").article
+def read_page(folder):
+    html = (folder / f"_build/html/{CHAPTER}.html").read_text("utf-8")
+    return BeautifulSoup(html, "html.parser")
+
+
+def longest_text(box):
+    texts = (
+        x for p in box.select("p")[1:] for x in p.find_all(string=True, recursive=False)
+    )
+    return " ".join(max(texts, key=len).split())
 
 
 @pytest.fixture(scope="module")
 def trial(tmp_path_factory, write_notebook):
-    """The folder of the built book, and the body of its chapter."""
-    folder = tmp_path_factory.mktemp("trial")
+    """The folder in which `mcnotes book --chapters 2` built, and the chapter's body."""
+    sources, scratch = map(tmp_path_factory.mktemp, ["sources", "scratch"])
     for name in ("book/_ext", "book/_static"):
-        shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "_config.yml", folder)
-    (folder / "_toc.yml").write_text(TOC)
+        shutil.copytree(ROOT / name, sources / name)
+    shutil.copy(ROOT / "_config.yml", sources)
+    (sources / "_toc.yml").write_text(TOC)
+    (sources / "book/index.md").write_text("# Front\n\n[One](chapters/01-first.ipynb)")
+    (sources / "book/glossary.md").write_text(GLOSSARY)
+    (sources / "book/chapters").mkdir()
+    write_notebook(sources / "book/chapters/01-first.ipynb", "# First")
+    write_notebook(sources / f"{CHAPTER}.ipynb", *CELLS)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(book, "SOURCES", sources)
+        # Keep its working folder, to print from and to build in again.
+        patch.setattr(tempfile, "TemporaryDirectory", lambda: nullcontext(scratch))
+        book.build(scratch / "html", solutions=True, chapters=[2])
+    folder = scratch / "sources"
+    shutil.move(scratch / "html", folder / "_build/html")
+    return folder, read_page(folder).article
+
+
+@pytest.fixture(scope="module")
+def rebuilt(trial, tmp_path_factory):
+    """A copy built again as by `make book SOLUTIONS=0`, with one false reference."""
+    folder = shutil.copytree(trial[0], tmp_path_factory.mktemp("again") / "copy")
     (folder / "stray.md").write_text("No title, and in no table of contents.")
-    (folder / "book/index.md").write_text("# Front\n\nSee [it](trial.ipynb).")
-    write_notebook(folder / "book/trial.ipynb", *CELLS)
-    return folder, build(folder, solutions="1")
+    (folder / "book/index.md").write_text("# Front\n\nSee figure 2.3.")
+    program = Path(sys.executable).with_name("jupyter-book")
+    return folder, subprocess.run(
+        [program, "build", folder, "--warningiserror", "--keep-going"],
+        env=os.environ | {"MCNOTES_SOLUTIONS": "0"},
+        capture_output=True,
+        text=True,
+    )
 
 
 def test_plain_notebook_is_typeset_as_a_book(trial):
     _, article = trial
     assert article.figure.img["alt"] == 'Blank: "a"'
-    assert article.figure.img["src"].startswith("../_images/")
-    assert article.figcaption.select_one(".caption-number").text == "Figure 1.1. "
+    assert article.figure.img["src"].startswith("../../_images/")
+    assert article.figcaption.select_one(".caption-number").text == "Figure 2.1. "
     assert article.figcaption.select(".math")
     assert [box.text.strip() for box in article.select(".callout")] == [
         "Pitfall. Boxed."
@@ -78,83 +137,76 @@ def test_references_are_links_and_results_are_tables(trial):
     _, article = trial
     links = article.select("#links > p a")
     assert [link.text.split()[-1] for link in links] == [
-        "(1.1)",
-        "1.2",
-        "1.1",
+        "(2.1)",
+        "2.2",
+        "2.1",
         "1.1",
         "1.2",
     ]
     targets = [article.select_one(link["href"]) for link in links]
     assert [x.name for x in targets] == ["div", "section", "figure", "div", "div"]
-    assert targets[1].h2.text.startswith("1.2. Exercises")
+    assert targets[1].h2.text.startswith("2.2. Exercises")
     assert "Exercise 1.2" in targets[4].text
     assert article.select_one("table td").text == "1,000"
     assert article.select("table th .math")
 
 
-def test_a_reference_to_nothing_fails_the_build(trial, tmp_path, write_notebook, capfd):
-    copy = shutil.copytree(trial[0], tmp_path / "copy")
-    write_notebook(copy / "book/trial.ipynb", "# Trial\n\nSee figure 1.3.")
-    with pytest.raises(subprocess.CalledProcessError):
-        build(copy, solutions="1")
-    assert "there is no figure 1.3" in capfd.readouterr().err
-
-
-def test_rebuilding_without_solutions_leaves_none_behind(trial, tmp_path):
+def test_a_shorter_book_keeps_its_numbers_and_has_no_dead_link(trial):
     folder, article = trial
-    assert article.select(".admonition.solution")
-    copy = shutil.copytree(folder, tmp_path / "copy")
-    article = build(copy, solutions="0")
+    pages = [x.read_text("utf-8") for x in folder.glob("_build/html/book/**/*.html")]
+    assert len(pages) == 3
+    assert not any("01-first" in page for page in pages)
+    numbers = [x.text for x in article.select(".section-number")]
+    assert numbers == ["2. ", "2.1. ", "2.2. "]
+    assert "2. Trial" in read_page(folder).select_one(".bd-docs-nav").text
+    assert "See chapter 1." in article.text
+
+
+def test_the_index_leads_a_term_to_its_section_and_holds_no_solution(trial):
+    folder, article = trial
+    index = (folder / "_build/html/passages.js").read_text("utf-8")
+    passages = json.loads(index[index.index("[") : -1])
+    urls = {name: x["url"] for x in passages for name in x["names"]}
+    assert urls["Linked term"] == f"{CHAPTER}.html#links"
+    assert urls["Gone"] == "book/glossary.html#gone"
+    text = " ".join(x["text"] for x in passages)
+    assert r"A linked term is \(\sigma\)." in text
+    assert longest_text(article.select_one(".exercise")) in text
+    for box in article.select(".hint, .solution"):
+        assert longest_text(box) not in text
+
+
+def test_a_reference_to_nothing_fails_the_build_and_nothing_else_does(rebuilt):
+    _, build = rebuilt
+    assert build.returncode
+    (warning,) = re.findall("(?:WARNING|ERROR): .*", build.stderr)
+    assert "there is no figure 2.3" in warning
+
+
+def test_rebuilding_without_solutions_leaves_none_behind(trial, rebuilt):
+    assert trial[1].select(".admonition.solution")
+    folder, _ = rebuilt
+    article = read_page(folder).article
     assert article.select(".admonition.exercise")
     assert not article.select(".admonition.solution")
-    download = copy / "_build/html/_sources/book/trial.ipynb"
-    assert download.read_bytes() == (copy / "book/trial.ipynb").read_bytes()
-
-
-def test_a_shorter_book_keeps_its_numbers_and_has_no_dead_link(
-    tmp_path, write_notebook, monkeypatch
-):
-    sources = tmp_path / "sources"
-    for name in ("book/_ext", "book/_static"):
-        shutil.copytree(ROOT / name, sources / name)
-    shutil.copy(ROOT / "_config.yml", sources)
-    (sources / "book/chapters").mkdir()
-    toc = "format: jb-book\nroot: book/index\nparts:\n"
-    for name in ("01-first", "02-second"):
-        toc += f"  - caption: {name}\n    numbered: 2\n    chapters:\n"
-        toc += f"      - file: book/chapters/{name}\n"
-        text = "See [chapter 1](01-first.ipynb#exercises)."
-        write_notebook(
-            sources / f"book/chapters/{name}.ipynb", CELLS[0], text, *CELLS[5:]
-        )
-    (sources / "_toc.yml").write_text(toc)
-    (sources / "book/index.md").write_text("# Front\n\n[One](chapters/01-first.ipynb)")
-    monkeypatch.setattr(book, "SOURCES", sources)
-    book.build(tmp_path / "html", solutions=False, chapters=[2])
-    pages = [x.read_text("utf-8") for x in (tmp_path / "html").glob("book/**/*.html")]
-    assert len(pages) == 2
-    assert not any("01-first" in page for page in pages)
-    html = (tmp_path / "html/book/chapters/02-second.html").read_text("utf-8")
-    page = BeautifulSoup(html, "html.parser")
-    assert [x.text for x in page.article.select(".section-number")] == ["2. ", "2.1. "]
-    assert page.figcaption.select_one(".caption-number").text == "Figure 2.1. "
-    assert "2. Trial" in page.select_one(".bd-docs-nav").text
-    assert "See chapter 1." in page.article.text
+    download = folder / f"_build/html/_sources/{CHAPTER}.ipynb"
+    assert download.read_bytes() == (folder / f"{CHAPTER}.ipynb").read_bytes()
 
 
 def test_pdf_has_true_page_numbers_open_solutions_and_whole_formulas(chromium, trial):
-    folder, _ = trial
+    folder, article = trial
     command = [sys.executable, "book/_ext/print_pdf.py", "_build/html", "trial.pdf"]
     subprocess.run(command, check=True, cwd=folder)
     pdf = PdfReader(folder / "trial.pdf")
     pages = [" ".join(page.extract_text().split()) for page in pdf.pages]
     _, contents, _, chapter, *rest = pages
-    assert "1. Trial 4" in contents
-    assert "1. Trial" in chapter
+    assert "2. Trial 4" in contents
+    assert "2. Trial" in chapter
     assert "Z" in chapter
     assert "Drawn at n = 1." in " ".join([chapter, *rest])
     assert "\\text" not in chapter
-    assert "Solution" in " ".join([chapter, *rest])
+    printed = unicodedata.normalize("NFKC", "".join(rest)).replace(" ", "")
+    assert longest_text(article.select(".solution")[-1]).replace(" ", "") in printed
 
 
 @pytest.mark.parametrize(

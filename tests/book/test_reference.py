@@ -1,14 +1,24 @@
 """The pages that restate things must keep in step with what they restate."""
 
+import inspect
 import re
 from pathlib import Path
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
 import mcnotes as mc
 
 ROOT = Path(__file__).parents[2]
+COPY = """async buttons => {
+  const copied = [];
+  for (const button of buttons) {
+    button.click();
+    copied.push(await navigator.clipboard.readText());
+  }
+  return copied;
+}"""
 
 
 def read(name):
@@ -20,6 +30,44 @@ def test_the_api_page_lists_every_export():
         r"auto(?:class|function):: mcnotes\.(\w+)$", read("book/api.md"), re.M
     )
     assert sorted(listed) == sorted(mc.__all__)
+
+
+@pytest.fixture(scope="module")
+def entries(site):
+    """The description of each name in the built reference."""
+    page = BeautifulSoup((site / "book/api.html").read_text("utf-8"), "html.parser")
+    return {x["id"]: x.find_next_sibling("dd") for x in page.select("dt.sig[id]")}
+
+
+def test_every_option_model_and_sampler_has_an_example(entries):
+    classes = {
+        name: x for name in mc.__all__ if inspect.isclass(x := getattr(mc, name))
+    }
+    for kind in ("options", "models", "samplers"):
+        names = {name for name, x in classes.items() if f".{kind}." in x.__module__}
+        names -= {"Option", "Model"}  # Their example is a page of its own.
+        assert len(names) >= 5
+        for name in names:
+            examples = entries[f"mcnotes.{name}"].select("pre")
+            assert any(f"{name}(" in example.text for example in examples), name
+
+
+def test_every_example_runs_as_the_copy_button_gives_it(page, site):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto((site / "book/api.html").as_uri())
+    examples = page.locator("article .copybtn").evaluate_all(COPY)
+    assert len(set(examples)) == page.locator("article pre").count() > 50
+    for example in examples:
+        exec(compile(example, example, "exec"), {"__name__": "__main__"})
+
+
+def test_names_in_the_reference_are_links_but_parameters_are_not(entries):
+    def links(name):
+        return {x.text: x.parent.get("href") for x in entries[name].select("code")}
+
+    assert links("mcnotes.price")["integrate"] == "#mcnotes.integrate"
+    assert links("mcnotes.plots.explore")["show"] == "#mcnotes.plots.show"
+    assert links("mcnotes.implied_vol")["price"] is None
 
 
 def test_the_readme_example_prints_what_the_readme_says(capsys):
