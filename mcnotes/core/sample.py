@@ -162,4 +162,5 @@ class Sample:
 
     def as_if_independent(self) -> "Sample":
         """Return the same evaluations, taken for a plain random sample."""
-        return Sample([self.points], [1.0], self.points)
+        is_crude = self.strata[0] is self.points
+        return self if is_crude else Sample([self.points], [1.0], self.points)

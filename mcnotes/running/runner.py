@@ -107,12 +107,11 @@ def _means(
         estimate = replace(estimate, pilot_n=control_n + plan.source.pilot_n)
         if not plan.random:
             return replace(estimate, stderr=math.nan), signs.UNSCRAMBLED
-        plain_error = sample.as_if_independent().column(0).stderr
-        doubt = (
-            signs.about_pilot(proposal, estimate.n, estimate.value, plain_error)
-            or signs.about_controls(sample, estimate, means)
-            or signs.about_mean(sample, estimate, plan)
-        )
+        doubt = signs.about_controls(sample, estimate, means)
+        if proposal.pilot_n:
+            error = sample.as_if_independent().column(0).stderr
+            doubt = signs.about_pilot(proposal, estimate, error) or doubt
+        doubt = doubt or signs.about_mean(sample, estimate, plan)
         if not (doubt or plan.weighted):  # A shift changes how many paths jump.
             doubt = signs.about_jumps(integrand, estimate)
         if integrand.check_tails and not doubt and estimate.half_width() <= tol:

@@ -22,11 +22,10 @@ _WIDTHS, _ENOUGH_HITS = (1.0, 2.0, 4.0, 8.0, 16.0), 0.03
 _ROUNDS, _TYPICAL_BATCHES = 12, 9
 # In a step, the weights are flattened until this share of the draws counts.
 _EFFECTIVE_SHARE = 0.1
-# The squared length of a step, and the share of the noise, that are too small to matter
+# A squared step this small ends the rounds. This share of its noise is no real shift.
 _SMALL_STEP, _MERE_NOISE = 0.01, 0.6
-_FAR_WIDTH = 3.0
-# The multiples of the shift that are tried on the draws from all regions
-_MULTIPLES = np.linspace(0, 1.2, 61)
+# The width of the draws that look for other regions, and the multiples of a shift tried
+_FAR_WIDTH, _MULTIPLES = 3.0, np.linspace(0, 1.2, 61)
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,8 @@ def _measure(
         largest.add(*block)
     var, shortfall = largest.estimates()
     doubt = signs.about_quantile(largest.count_beyond(var.value), n, tail, plan)
-    doubt = doubt or signs.about_pilot(proposal, n, tail, largest.error_at(var.value))
+    chance = Estimate(tail, largest.error_at(var.value), n)
+    doubt = doubt or signs.about_pilot(proposal, chance, chance.stderr)
     own = doubt or signs.about_shortfall(largest.excesses(var.value), n, var.value)
     return [with_doubts(var, doubt), with_doubts(shortfall, own)]
 
@@ -207,18 +208,20 @@ class LargestLosses:
         if (y := self.excesses(var)).any():
             # Satterthwaite's rule: the bar is as uncertain as one from so many normals.
             y /= y.max()
-            dof = float(2 * (y @ y) ** 2 / np.sum(y**4))
+            dof = float(2 * (y @ y) ** 2 / (y**2 @ y**2))
 
-        intervals = {z: self._interval(var, z) for z in _SCORES}
-        (low, high), (lowest, highest) = intervals[_Z_95], intervals[max(_SCORES)]
+        low, high = self._interval(var, _Z_95)
+        lowest, highest = self._interval(var, max(_SCORES))
         gaps = -np.diff(losses[(lowest <= losses) & (losses <= highest)])
         if len(gaps) and gaps.min() > 0 and gaps.max() < (high - low) / 2:
             smooth = Estimate(var, (high - low) / (2 * _Z_95), n)
             return smooth, Estimate(shortfall, stderr, n, dof=dof)
 
         # With ties or a wide gap the quantile may leap, and both bars must cover that.
-        leap = max(abs(x - var) / z for z, ends in intervals.items() for x in ends)
-        for z, (low, _) in intervals.items():
+        leap = 0.0
+        for z in _SCORES:
+            low, high = self._interval(var, z)
+            leap = max(leap, (var - low) / z, (high - var) / z)
             other, error = expected_shortfall(*terms, low)
             stderr = max(stderr, float(error - (other - shortfall) / z))
         note = (

@@ -6,7 +6,7 @@
    varied, it rests on none. Jumps, and losses in a tail, can be counted directly.
 2. **What are the draws worth that the run did not reach?** A sample cannot show an
    event that it never met, so we look at some far draws. Each one's value times its
-   chance, summed, must not exceed the error bar.
+   chance, summed, must not be large beside the error bar.
 3. **Does each control average its stated mean?** If not, its correction is wrong.
 
 Each function returns a `Doubt`, or None if it sees nothing wrong.
@@ -34,9 +34,9 @@ _ENOUGH_FOR_SHORTFALL = 11
 SMALLEST_SAMPLE = 100
 # With fewer independent units than this, a few values of a control can steer its fit.
 _FEW_UNITS = 400
-# Fewer outer paths may have missed so much that a duality gap's error is this too low.
+# With fewer outer paths, a duality gap's true error may be this many times its bar.
 _FEW_OUTER, _GAP_ERROR_FACTOR = 1000, 3
-# The chance that a control's right mean is taken to be too low, and a mean's accuracy
+# The chance of a false alarm on each side of a control's mean, and that mean's accuracy
 _FALSE_ALARM, _ROUNDING = 1e-7, 1e-12
 # A run reaches as far as this many of its draws are expected to pass.
 _DRAWS_BEYOND = 5
@@ -75,7 +75,7 @@ def _too_few(bar: str, count: float, draws: str, remedy: str) -> Doubt:
 
 def about_mean(sample: Sample, estimate: Estimate, plan: Plan) -> Doubt | None:
     """Count the draws behind what the controls, if any, leave of the function."""
-    n, points = estimate.n, sample.as_if_independent()
+    n, fitted, points = estimate.n, estimate.coefficients, sample.as_if_independent()
     values, remedy = points.column(0), 'use importance sampling (shift="optimal")'
     if plan.weighted:
         remedy = 'try shift="optimal" or another scale'
@@ -86,13 +86,12 @@ def about_mean(sample: Sample, estimate: Estimate, plan: Plan) -> Doubt | None:
             f"all {n:,} values were {estimate.value:g}, so {estimate} means nothing "
             f"unless the function is constant. For a rare event, raise n, or {remedy}."
         )
-    if not sample.replicated:
-        left = sample.residual(estimate.coefficients)
-    else:
-        # A few replicates cannot show their skewness, but their points can. These get
-        # their own fit, as a coefficient that is a little off hides a rare residual.
-        left = points.residual(best_coefficients(points)[0])
-    if estimate.stderr == 0 or left.stderr == 0 or math.isnan(left.skewness):
+    # A few replicates cannot show their skewness, but their points can.
+    left = [(points if sample.replicated else sample).residual(fitted)]
+    if fitted and sample.replicated:
+        # Their coefficient is rough, and could hide a rare residual in common noise.
+        left.append(points.residual(best_coefficients(points)[0]))
+    if not estimate.stderr or any(not x.stderr or math.isnan(x.skewness) for x in left):
         return Doubt(
             "the method cancelled all the variation that it saw. That is exact if it "
             "holds for every draw, as for a linear function, but a rare exception "
@@ -101,10 +100,10 @@ def about_mean(sample: Sample, estimate: Estimate, plan: Plan) -> Doubt | None:
         )
     if n < SMALLEST_SAMPLE:
         return Doubt(f"{n} evaluations are too few to trust an error bar; raise n.")
-    if (count := rests_on(left.skewness)) >= ENOUGH:
+    if (count := min(rests_on(x.skewness) for x in left)) >= ENOUGH:
         return None
     bar = "the sample is so skewed that its"
-    if estimate.coefficients and rests_on(values.skewness) >= ENOUGH:
+    if fitted and rests_on(values.skewness) >= ENOUGH:
         bar = "the controls match the function on all but a few draws, so the"
         remedy = "drop the controls"
     elif plan.weighted:
@@ -119,7 +118,7 @@ def about_jumps(integrand: Integrand, estimate: Estimate) -> Doubt | None:
         return None
     return Doubt(
         f"only {chance * estimate.n:.2g} of the {estimate.n:,} paths are expected to "
-        f"jump, so the error bar may leave the jumps out; raise n to "
+        "jump, so the error bar may leave the jumps out; raise n to "
         f"{ENOUGH / chance:,.0f}."
     )
 
@@ -167,7 +166,7 @@ def about_shortfall(excesses: Array, n: int, var: float) -> Doubt | None:
             "that is the largest loss possible; a rare larger one goes unseen."
         )
     y = excesses / excesses.max()
-    if (count := rests_on(np.sum(y**3) / (y @ y) ** 1.5)) >= _ENOUGH_FOR_SHORTFALL:
+    if (count := rests_on(y**2 @ y / (y @ y) ** 1.5)) >= _ENOUGH_FOR_SHORTFALL:
         return None
     remedy = (
         "raise n, or aim the draws further out with shift. If the tail is very heavy, "
@@ -217,19 +216,19 @@ def about_far_paths(
     )
 
 
-def about_pilot(proposal: Proposal, n: int, mean: float, stderr: float) -> Doubt | None:
+def about_pilot(proposal: Proposal, mean: Estimate, stderr: float) -> Doubt | None:
     """Look at the far draws that a search for a shift has already made."""
     with np.errstate(divide="ignore"):
-        large = proposal.log_values > np.log(2 * abs(mean))
-    unseen = large & (np.cumsum(np.exp(proposal.log_chances)) < 1 / n)
+        large = proposal.log_values > np.log(2 * abs(mean.value))
+    unseen = large & (np.cumsum(np.exp(proposal.log_chances)) < 1 / mean.n)
     worth = np.exp((proposal.log_values + proposal.log_chances)[unseen]).sum()
     if worth <= stderr:
         return None
     return Doubt(
-        f"the search for a shift found a region worth roughly {worth:.1g} that {n:,} "
-        "draws are unlikely to visit, so the error bar leaves it out. One shift cannot "
-        "serve regions that lie apart: estimate each part on its own, or widen the "
-        "draws with scale."
+        f"the search for a shift found a region worth roughly {worth:.1g} that "
+        f"{mean.n:,} draws are unlikely to visit, so the error bar leaves it out. One "
+        "shift cannot serve regions that lie apart: estimate each part on its own, or "
+        "widen the draws with scale."
     )
 
 

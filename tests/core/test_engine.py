@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import mcnotes as mc
 from mcnotes.running import engine
@@ -97,7 +97,8 @@ def test_memory_does_not_grow_with_n(sampler):
         return most
 
     peak(2**10)  # loads what is imported lazily
-    assert peak(2**23) < 1.5 * peak(2**20)
+    # To keep one number from each path would take 14 MB more.
+    assert peak(2**21) < peak(2**18) + 4e6
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -125,10 +126,19 @@ def test_only_long_runs_show_progress(monkeypatch, capsys):
     assert "blocks" in capsys.readouterr().err
 
 
-def test_blas_threads_are_given_back():
-    before = threadpool_info()
-    run({"construction": "pca"}, workers=2)
-    assert threadpool_info()[: len(before)] == before
+def test_blas_threads_are_taken_for_a_run_and_given_back():
+    def threads():
+        return {x["num_threads"] for x in threadpool_info() if x["user_api"] == "blas"}
+
+    def record(u):
+        during.update(threads())
+        return u
+
+    during = set()
+    with threadpool_limits(2, user_api="blas"):
+        before = threads()
+        mc.integrate(record, workers=2, rng=1)
+        assert during <= {1} and threads() == before
 
 
 def test_import_stays_light():

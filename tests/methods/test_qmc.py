@@ -186,7 +186,7 @@ def test_the_seed_decides_the_result_and_the_workers_do_not(kind):
         (lambda: mc.Sobol().points(0, 2), ValueError, "n must be a whole number"),
         (lambda: mc.Sobol().points(2, 30_000), ValueError, "Sobol points is 21,201"),
         (lambda: mc.Halton().points(2, 501), ValueError, "Halton points is 500"),
-        (lambda: mc.integrate(smooth, 2, 4, sampler=mc.Sobol(8)), ValueError, "8"),
+        (lambda: mc.integrate(smooth, 2, 4, sampler=mc.Sobol(8)), ValueError, "8 or"),
     ],
 )
 def test_bad_input_is_named(attempt, error, cause):
