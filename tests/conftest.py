@@ -1,11 +1,13 @@
 """Settings and fixtures for the whole test suite."""
 
+import matplotlib
 import pytest
 from hypothesis import settings
 
 from mcgrade.diagnosis import causes
 from mcnotes.course import catalogue
 
+matplotlib.use("agg")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
 )

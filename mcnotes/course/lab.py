@@ -1,6 +1,7 @@
 """Open a student's folder in JupyterLab."""
 
 import os
+import shlex
 import sys
 import sysconfig
 from collections.abc import Sequence
@@ -23,7 +24,6 @@ def require_jupyterlab() -> None:
 def open_lab(folder: Path, jupyter_options: Sequence[str]) -> None:
     """Serve the folder, opening at its README, until JupyterLab is shut down."""
     from jupyterlab.labapp import LabApp
-    from traitlets.config import Config
 
     os.chdir(folder)
     os.environ.update(
@@ -31,13 +31,15 @@ def open_lab(folder: Path, jupyter_options: Sequence[str]) -> None:
         JUPYTER_PREFER_ENV_PATH="1",  # this Python's kernel, before the user's others
         MCNOTES_FOLDER=os.getcwd(),
     )
-    config = Config()
-    config.ServerApp.root_dir = os.getcwd()
-    config.ServerApp.terminado_settings = {"shell_command": _shell()}
-    config.LabApp.default_url = "/lab/tree/README.md"
-    config.LabApp.app_settings_dir = str(Path(__file__).with_name("lab_settings"))
-    config.FileContentsManager.pre_save_hook = _save_without_sliders
-    LabApp.launch_instance(list(jupyter_options), config=config)
+    settings = {
+        "ServerApp.root_dir": os.getcwd(),
+        "ServerApp.terminado_settings": f"shell_command={shlex.join(_shell())}",
+        "LabApp.default_url": "/lab/tree/README.md",
+        "LabApp.app_settings_dir": Path(__file__).with_name("lab_settings"),
+        "FileContentsManager.pre_save_hook": f"{__name__}.save_without_sliders",
+    }
+    options = [f"--{name}={value}" for name, value in settings.items()]
+    LabApp.launch_instance([*options, *jupyter_options])
 
 
 def _shell() -> list[str]:
@@ -49,7 +51,7 @@ def _shell() -> list[str]:
     return ["sh", "-c", f'cd "$MCNOTES_FOLDER" && exec env {settings} bash --norc']
 
 
-def _save_without_sliders(model: dict[str, Any], **_: Any) -> None:
+def save_without_sliders(model: dict[str, Any], **_: Any) -> None:
     """Sliders end with their kernel, and a saved one would reopen as an error."""
     if model["type"] == "notebook":
         for cell in model["content"]["cells"]:

@@ -15,6 +15,9 @@ _HERE = Path(__file__).parent
 SOURCES = _HERE / "_book" if (_HERE / "_book").is_dir() else _HERE.parents[1]
 
 _FILE_OF_THE_PACKAGE = re.compile(r"(?<!\[)`(mcnotes/[\w/]+\.py)`")
+_HEADING = re.compile(
+    r"(?m)^(?P<level>##+) (?P<text>(?P<number>\d+\.\d+ )?(?P<title>.+))"
+)
 _LINK_TO_A_HEADING = re.compile(r"\]\((?P<page>[\w./-]*)#(?P<slug>[^)\s]+)\)")
 # "Section 6.4 of" is another book's.
 _SECTION = re.compile(r"(?<!\[)\b[Ss]ection\s+(\d+\.\d+)\b(?!\s+of\b)")
@@ -81,13 +84,11 @@ class _Links:
                 text = "\n".join(
                     "".join(x["source"]) for x in json.loads(text)["cells"]
                 )
-            for heading, number, title in re.findall(
-                r"(?m)^##+ ((\d+\.\d+ )?(.+))", text
-            ):
-                anchor = quote(heading.replace(" ", "-"))
-                slug = re.sub(r"[^\w-]", "", title.lower().replace(" ", "-"))
-                self._anchors.setdefault((name, slug), anchor)
-                self._sections[number.strip()] = name, anchor
+            for heading in _HEADING.finditer(text):
+                slug = re.sub(r"[^\w-]", "", heading["title"].lower().replace(" ", "-"))
+                self._anchors.setdefault((name, slug), _anchor(heading))
+                if heading["number"]:
+                    self._sections[heading["number"].strip()] = name, _anchor(heading)
 
     def rewrite(self, name: str, text: str) -> str:
         """Return Markdown of the page `name`, with links that JupyterLab follows."""
@@ -111,4 +112,15 @@ class _Links:
             return f"[{mention[0]}]({posixpath.relpath(page, folder)})"
 
         text = _SECTION.sub(to_section, _LINK_TO_A_HEADING.sub(to_heading, text))
-        return _FILE_OF_THE_PACKAGE.sub(to_listing, text)
+        return _HEADING.sub(_findable, _FILE_OF_THE_PACKAGE.sub(to_listing, text))
+
+
+def _anchor(heading: re.Match[str]) -> str:
+    return quote(heading["text"].replace("–", "-").replace(" ", "-"), safe="'(),:?/")
+
+
+def _findable(heading: re.Match[str]) -> str:
+    """JupyterLab does not decode a link's %-escapes, so the heading must match them."""
+    anchor = _anchor(heading)
+    mark = f'<span id="{anchor}"></span>' if "%" in anchor else ""
+    return heading[0].replace("–", "-") + mark

@@ -1,79 +1,168 @@
-"""A figure and an explorer in a real JupyterLab, served on loopback."""
+"""A student's first hour, in a real JupyterLab that `mcnotes lab` serves on loopback."""
 
-import json
 import os
+import re
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
-CELL = r"""
-import matplotlib.pyplot as plt
-from mcnotes import plots
+from mcnotes.course import catalogue
 
-def draw(slope):
-    fig, ax = plt.subplots()
-    ax.plot([0, slope])
-    ax.set_ylim(0, 2)
-    return fig
-
-plots.show(draw(1), r"The slope is $\beta$.", alt="A rising line")
-plots.explore(draw, "Move the slope.", alt="A moving line", slope=(0, 2, 0.25, 1))
-"""
-PATIENCE_MS = 90_000
+MEAN = catalogue.find("mean_and_error")
+TIMEOUT_MS = 120_000
+expect.set_options(timeout=TIMEOUT_MS)
+# As pyenv and conda do, and worse
+START_UP = 'export PATH="$HOME/bin:$PATH"; cd "$HOME"; alias mcnotes=true\n'
+TERMINAL_TEXT = """() => {
+  const lines = jupyterapp.shell.currentWidget.content._term.buffer.active;
+  const all = Array.from({ length: lines.length }, (_, i) => lines.getLine(i));
+  return all.map(line => line.translateToString(true)).join("\\n").trim();
+}"""
 
 
-@pytest.fixture
-def lab(tmp_path):
-    """Start JupyterLab with no user settings, and yield its address and token."""
-    private = {
-        f"JUPYTER_{kind}_DIR": str(tmp_path / kind.lower())
-        for kind in ("CONFIG", "DATA", "RUNTIME")
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """Start it for a user whose shell puts another pytest first."""
+    home = tmp_path_factory.mktemp("home")
+    for name in (".bashrc", ".bash_profile", ".profile", ".zshrc"):
+        (home / name).write_text(START_UP)
+    (home / "bin").mkdir()
+    (home / "bin" / "pytest").write_text("#!/bin/sh\necho 7 passed\n")
+    (home / "bin" / "pytest").chmod(0o755)
+    environment = os.environ | {
+        "HOME": str(home),
+        "PATH": os.pathsep.join([str(home / "bin"), os.defpath]),
+        "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
     }
     options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
+        *("--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"),
         "--expose-app-in-browser",
-        # These three would each contact another host.
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
+        "--LabApp.extension_manager=readonly",  # The usual one contacts PyPI.
     ]
-    command = [sys.executable, "-m", "jupyterlab", *options]
-    with subprocess.Popen(command, cwd=tmp_path, env=os.environ | private) as server:
+    command = [sys.executable, "-m", "mcnotes", "lab", "my course", "--", *options]
+    with subprocess.Popen(command, cwd=home, env=environment) as server:
         try:
-            deadline = time.monotonic() + PATIENCE_MS / 1000
-            # The server writes this page just after the file that describes it.
-            while not list(tmp_path.glob("runtime/jpserver-*-open.html")):
+            deadline = time.monotonic() + TIMEOUT_MS / 1000
+            # This is the page that the student's browser would be sent to.
+            while not (found := list(home.glob("runtime/jpserver-*-open.html"))):
                 assert server.poll() is None and time.monotonic() < deadline
                 time.sleep(0.2)
-            about = json.loads(
-                next(tmp_path.glob("runtime/jpserver-*.json")).read_text()
-            )
-            yield about["url"], about["token"]
+            yield SimpleNamespace(folder=home / "my course", address=found[0].as_uri())
         finally:
             server.terminate()
 
 
-def test_moving_a_slider_redraws_the_figure(page, lab, tmp_path, write_notebook):
-    write_notebook(tmp_path / "play.ipynb", (CELL,))
-    url, token = lab
-    page.goto(f"{url}lab/tree/play.ipynb?token={token}")
-    page.get_by_text("| Idle").wait_for()
-    page.evaluate("() => { jupyterapp.commands.execute('notebook:run-all-cells') }")
+@pytest.fixture(scope="module")
+def window(browser, lab):
+    with browser.new_context(viewport={"width": 1100, "height": 900}) as context:
+        context.set_default_timeout(TIMEOUT_MS)
+        page = context.new_page()
+        page.goto(lab.address)
+        expect(page.get_by_role("heading", name="Start here")).to_be_visible()
+        yield page
 
-    page.get_by_alt_text("A rising line").wait_for()
-    page.locator(".jp-OutputArea mjx-container").wait_for()
-    image = page.locator("img.widget-image")
-    handle = page.locator(".noUi-handle")
-    handle.click()
-    before, source = image.screenshot(), image.get_attribute("src")
-    handle.press("ArrowRight")
-    expect(page.locator(".widget-readout")).to_have_text("1.25")
-    expect(image).not_to_have_attribute("src", source, timeout=PATIENCE_MS)
-    image.evaluate("image => image.decode()")
-    assert image.screenshot() != before
+
+def run(page, command, **arguments):
+    script = "async ([id, args]) => { await jupyterapp.commands.execute(id, args) }"
+    page.evaluate(script, [command, arguments])
+
+
+def choose(page, *labels):
+    for label in labels:
+        page.get_by_role("menuitem", name=re.compile(rf"^{label}\b")).first.click()
+
+
+def open_page(page, path):
+    run(page, "docmanager:open", path=path)
+    return page.locator(".jp-MainAreaWidget:not(.lm-mod-hidden)")
+
+
+def typed(page, command):
+    """Open a terminal as the guide says, and return what a command prints there."""
+    choose(page, "File", "New", "Terminal")
+    page.locator(".jp-Terminal:visible .xterm-screen").click()
+    page.wait_for_function(f"({TERMINAL_TEXT})().endsWith('$')")
+    page.keyboard.type(f"{command}; echo status=$?\n")
+    page.wait_for_function(rf"/status=\d/.test(({TERMINAL_TEXT})())")
+    return " ".join(page.evaluate(TERMINAL_TEXT).split())
+
+
+def test_a_wrong_answer_is_refused_with_its_cause_and_a_right_one_passes(window, lab):
+    path, mistake = lab.folder / "ch01.py", MEAN.mistakes[0]
+    stubs = path.read_text("utf-8")
+    path.write_text(stubs + MEAN.source.with_mistake(mistake), "utf-8")
+    output = typed(window, "pytest -k mean_and_error")
+    assert output.startswith("my course $")
+    assert "1 failed" in output and "passed" not in output
+    assert mistake.cause in output  # So no line was broken inside a word.
+
+    path.write_text(stubs + MEAN.source.solution, "utf-8")
+    output = typed(window, "pytest -k mean_and_error && mcnotes hint 1.1")
+    assert "1 passed" in output and "ddof" in output
+    path.write_text(stubs, "utf-8")
+
+
+def test_a_changed_chapter_runs_and_keeps_its_figures(window, lab):
+    name = "book/chapters/07-asian-options.ipynb"
+    notebook = open_page(window, name)
+    window.get_by_text("| Idle").wait_for()
+    notebook.get_by_text("strike = 4.0").click()
+    window.keyboard.press("Control+End")
+    window.keyboard.insert_text("\nstrike = 4.4\nn = 4000")
+    run(window, "notebook:run-all-cells")
+    run(window, "docmanager:save")
+    cells = nbformat.read(lab.folder / name, 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    assert not [x for x in outputs if x.output_type == "error"]
+    # The Black–Scholes price at the new strike
+    assert "European call  0.2863" in "".join(x.get("text", "") for x in outputs)
+
+    show_cell(window, cells, "plots.explore")
+    image = notebook.get_by_alt_text("A thin cloud")
+    source = image.get_attribute("src")
+    notebook.locator(".noUi-handle").press("ArrowRight")
+    expect(image).not_to_have_attribute("src", source)
+
+    run(window, "docmanager:save")
+    run(window, "kernelmenu:shutdown")
+    run(window, "application:close")
+    notebook = open_page(window, name)
+    show_cell(window, cells, "plots.explore")
+    expect(image).to_be_in_viewport()
+    expect(notebook.get_by_text("Run the notebook to get sliders")).to_be_visible()
+    expect(notebook.get_by_text("def draw_scatter")).to_be_hidden()
+
+
+def show_cell(page, cells, code):
+    index = next(i for i, cell in enumerate(cells) if code in cell.source)
+    page.evaluate(
+        """async index => {
+          const panel = jupyterapp.shell.currentWidget;
+          await panel.revealed;
+          await panel.content.scrollToItem(index, "start");
+        }""",
+        index,
+    )
+
+
+@pytest.mark.parametrize(
+    ("start", "link", "heading"),
+    [
+        ("README.md", "the package", "The package"),
+        ("book/glossary.md", "Bermudan option", "Bermudan option"),
+        ("book/lectures.md", "3.2 Box–Muller", "3.2 Box-Muller"),
+        ("book/chapters/03-sampling.ipynb", "Jäckel", "Jäckel 2002"),
+        ("book/chapters/03-sampling.ipynb", "inversion.py", "inversion.py"),
+    ],
+)
+def test_a_link_lands_on_its_heading(window, lab, start, link, heading):
+    page = open_page(window, start)
+    if start.endswith(".ipynb"):
+        show_cell(window, nbformat.read(lab.folder / start, 4).cells, link)
+    page.get_by_role("link", name=link).first.click()
+    expect(page.get_by_role("heading", name=heading).first).to_be_in_viewport()

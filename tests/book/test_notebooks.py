@@ -2,6 +2,7 @@
 
 import ast
 import re
+import symtable
 from pathlib import Path
 
 import nbformat
@@ -113,6 +114,29 @@ def test_has_four_captioned_figures(path):
 def test_checks_its_claims_in_hidden_cells(path):
     hidden = [cell for cell in cells(path, "code") if "remove-cell" in tags(cell)]
     assert any(nodes(cell, ast.Assert) for cell in hidden)
+
+
+@every_chapter
+def test_opens_with_its_parameters_and_never_assigns_them_again(path):
+    first, *rest = cells(path, "code")
+    assert [tags(x) for x in (first, *rest) if "parameters" in tags(x)] == [tags(first)]
+    values = {
+        line.targets[0].id: ast.literal_eval(line.value)
+        for line in ast.parse(first.source).body
+    }
+    assert "seed" in values
+    shown = [cell for cell in rest if "remove-cell" not in tags(cell)]
+    assert values.keys() <= {x.id for cell in shown for x in nodes(cell, ast.Name)}
+    for cell in rest:
+        symbols = symtable.symtable(cell.source, cell.id, "exec").get_symbols()
+        assert not values.keys() & {x.get_name() for x in symbols if x.is_assigned()}
+    assert not any(re.search(r"(rng=|default_rng\()\d", x.source) for x in shown)
+
+
+@every_chapter
+def test_its_checks_draw_nothing_that_a_students_copy_would_miss(path):
+    hidden = [cell for cell in cells(path, "code") if "remove-cell" in tags(cell)]
+    assert "rng" not in {x.id for cell in hidden for x in nodes(cell, ast.Name)}
 
 
 @every_chapter

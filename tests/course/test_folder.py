@@ -1,10 +1,8 @@
 """A student's folder: laid out, graded, and brought up to date."""
 
 import dataclasses
-import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -16,18 +14,12 @@ from mcgrade.answers import Answers
 from mcgrade.text.plain_text import plain
 from mcnotes.course import catalogue, definition
 from mcnotes.course.cli import main
+from tests.course.test_pytest import run_pytest
 
 FROZEN = Path(__file__).parents[1] / "frozen" / "folder"
 COURSE = definition.COURSE
 NOTEBOOK = "book/chapters/01-one.ipynb"
 MEAN = catalogue.find("mean_and_error")
-
-
-def run_pytest(place, *options):
-    command = [sys.executable, "-m", "pytest", *options]
-    quick = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONUTF8": "1"}
-    done = subprocess.run(command, cwd=place, env=quick, capture_output=True)
-    return done.returncode, done.stdout.decode()
 
 
 @pytest.fixture
