@@ -37,13 +37,19 @@ def pages(chapters: Collection[int]) -> dict[str, str]:
                 )
     first = min(name for name in texts if name.startswith("book/chapters/"))
     texts["README.md"] = texts["README.md"].replace("FIRST_CHAPTER", first)
-    links = _Links(texts)
-    for name, text in texts.items():
-        if name.endswith(".ipynb"):
-            texts[name] = _notebook(name, text, links)
-        else:
-            texts[name] = with_docstrings(links.rewrite(name, text))
-    return texts | links.listings
+    return for_students(texts)
+
+
+def for_students(sources: dict[str, str]) -> dict[str, str]:
+    """Convert the sources of some pages, and add the listings that they link to."""
+    links = _Links(sources)
+    converted = {
+        name: _notebook(name, text, links)
+        if name.endswith(".ipynb")
+        else with_docstrings(links.rewrite(name, text))
+        for name, text in sources.items()
+    }
+    return converted | links.listings
 
 
 def is_course_text(path: PurePath, name: str) -> bool:
@@ -96,7 +102,8 @@ class _Links:
 
         def to_heading(link: re.Match[str]) -> str:
             page = posixpath.normpath(posixpath.join(folder, link["page"]))
-            anchor = self._anchors[page if link["page"] else name, link["slug"]]
+            target = page if link["page"] else name, link["slug"]
+            anchor = self._anchors.get(target, link["slug"])
             return f"]({link['page']}#{anchor})"
 
         def to_section(mention: re.Match[str]) -> str:

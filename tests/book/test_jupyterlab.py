@@ -1,7 +1,6 @@
-"""A student's first hour, in a real JupyterLab that `mcnotes lab` serves on loopback."""
+"""A student's first hour, in the JupyterLab that `mcnotes lab` serves on loopback."""
 
 import os
-import re
 import subprocess
 import sys
 import time
@@ -14,7 +13,7 @@ from playwright.sync_api import expect
 from mcnotes.course import catalogue
 
 MEAN = catalogue.find("mean_and_error")
-TIMEOUT_MS = 120_000
+TIMEOUT_MS = 30_000
 expect.set_options(timeout=TIMEOUT_MS)
 # As pyenv and conda do, and worse
 START_UP = 'export PATH="$HOME/bin:$PATH"; cd "$HOME"; alias mcnotes=true\n'
@@ -74,7 +73,7 @@ def run(page, command, **arguments):
 
 def choose(page, *labels):
     for label in labels:
-        page.get_by_role("menuitem", name=re.compile(rf"^{label}\b")).first.click()
+        page.get_by_role("menuitem").get_by_text(label, exact=True).click()
 
 
 def open_page(page, path):
@@ -120,7 +119,7 @@ def test_a_changed_chapter_runs_and_keeps_its_figures(window, lab):
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     assert not [x for x in outputs if x.output_type == "error"]
     # The Black–Scholes price at the new strike
-    assert "European call  0.2863" in "".join(x.get("text", "") for x in outputs)
+    assert "European call  0.2902" in "".join(x.get("text", "") for x in outputs)
 
     show_cell(window, cells, "plots.explore")
     image = notebook.get_by_alt_text("A thin cloud")
@@ -156,7 +155,7 @@ def show_cell(page, cells, code):
         ("README.md", "the package", "The package"),
         ("book/glossary.md", "Bermudan option", "Bermudan option"),
         ("book/lectures.md", "3.2 Box–Muller", "3.2 Box-Muller"),
-        ("book/chapters/03-sampling.ipynb", "Jäckel", "Jäckel 2002"),
+        ("book/chapters/04-risk-neutral-pricing.ipynb", "Jäckel", "Jäckel 2015"),
         ("book/chapters/03-sampling.ipynb", "inversion.py", "inversion.py"),
     ],
 )

@@ -35,7 +35,8 @@ def home(tmp_path):
 
 def test_both_commands_give_one_verdict_and_one_reason(home, capsys, monkeypatch):
     mistake = INTEGRAL.mistakes[0]
-    leftover = "def whole_line_integral(p, n, rng):\n    x = 1\n    raise NotImplementedError\n"
+    leftover = "def whole_line_integral(p, n, rng):\n    x = 1\n"
+    leftover += "    raise NotImplementedError\n"
     misspelt = COVARIANCE.replace(
         "def exponential_covariance", "def exponential_covarience"
     )

@@ -31,7 +31,7 @@ def period(length: float, gravity: float) -> float:
     return 2 * np.pi * np.sqrt(length / gravity)
 
 
-CHECKS = [Exact(lambda rng: {"length": rng.uniform(1, 5), "gravity": rng.uniform(2, 9)})]
+CHECKS = [Exact(lambda rng: {"length": rng.uniform(1, 5), "gravity": rng.random()})]
 '''
 PACKAGE = """
 from pathlib import Path
