@@ -53,6 +53,7 @@ test: $(INSTALLED)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(PYTEST) --dist worksteal -rfEs
 	$(PYTEST) --dist loadfile --nbval-lax --nbval-current-env $(NOTEBOOKS)
 

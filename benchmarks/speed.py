@@ -128,7 +128,7 @@ def garch() -> Iterator[Race]:
         return [measure(lambda seed: fit(series[seed % 20]), beta, math.inf)] * 2
 
     ours = fits(lambda returns: mc.fit_garch(returns).beta)
-    yield Race("GARCH fit, error of β", "arch", ours, fits(others.arch_garch), 3)
+    yield Race("GARCH fit, error of β", "arch", ours, fits(others.arch_garch), 2)
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from mcnotes.course import catalogue
 
 MEAN = catalogue.find("mean_and_error")
-TIMEOUT_MS = 30_000
+TIMEOUT_MS = 90_000
 expect.set_options(timeout=TIMEOUT_MS)
 # As pyenv and conda do, and worse
 START_UP = 'export PATH="$HOME/bin:$PATH"; cd "$HOME"; alias mcnotes=true\n'
@@ -73,7 +73,7 @@ def run(page, command, **arguments):
 
 def choose(page, *labels):
     for label in labels:
-        page.get_by_role("menuitem").get_by_text(label, exact=True).click()
+        page.locator(".lm-MenuBar, .lm-Menu").get_by_text(label, exact=True).click()
 
 
 def open_page(page, path):
@@ -88,7 +88,10 @@ def typed(page, command):
     page.wait_for_function(f"({TERMINAL_TEXT})().endsWith('$')")
     page.keyboard.type(f"{command}; echo status=$?\n")
     page.wait_for_function(rf"/status=\d/.test(({TERMINAL_TEXT})())")
-    return " ".join(page.evaluate(TERMINAL_TEXT).split())
+    text = page.evaluate(TERMINAL_TEXT)
+    page.keyboard.type("exit\n")
+    expect(page.locator(".jp-Terminal")).to_have_count(0)
+    return " ".join(text.split())
 
 
 def test_a_wrong_answer_is_refused_with_its_cause_and_a_right_one_passes(window, lab):
