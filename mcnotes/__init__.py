@@ -29,10 +29,10 @@ from mcnotes.options.multi_asset import Basket, Rainbow
 from mcnotes.options.option import Option
 from mcnotes.options.path_option import PathOption
 from mcnotes.options.vanilla import Digital, European
+from mcnotes.pricing.bounds import bounds
 from mcnotes.pricing.choosing.auto_price import auto_price
 from mcnotes.pricing.comparison import compare
 from mcnotes.pricing.exact import exact, implied_vol
-from mcnotes.pricing.exercise.bounds import bounds
 from mcnotes.pricing.exercise.fitting import exercise_policy
 from mcnotes.pricing.given_paths import lsm
 from mcnotes.pricing.greeks.greeks import greeks
