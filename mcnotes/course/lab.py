@@ -47,7 +47,7 @@ def _shell() -> list[str]:
     if sys.platform == "win32":
         go = "Set-Location -LiteralPath $env:MCNOTES_FOLDER"
         return ["powershell", "-NoLogo", "-NoProfile", "-NoExit", "-Command", go]
-    settings = r"BASH_SILENCE_DEPRECATION_WARNING=1 PS1='\W $ '"
+    settings = "BASH_SILENCE_DEPRECATION_WARNING=1 PS1='${PWD##*/} $ '"
     return ["sh", "-c", f'cd "$MCNOTES_FOLDER" && exec env {settings} bash --norc']
 
 
