@@ -5,10 +5,12 @@ const searchBook = (() => {
   const weight = (passage) => WEIGHTS[passage.kind] ?? 0.4;
   // The field's short forms that are neither in the glossary nor the initials of a term.
   const SHORT_FORMS = {
-    bs: "Black–Scholes", bsm: "Black–Scholes", cdf: "distribution function", cv: "control variate",
-    cvar: "expected shortfall", lhs: "Latin hypercube", lr: "likelihood ratio", lsm: "least-squares Monte Carlo",
-    mc: "Monte Carlo", mle: "maximum likelihood", mlmc: "multilevel Monte Carlo", aad: "adjoint method",
-    prng: "pseudo-random numbers", rng: "random number generators", vg: "variance gamma", iv: "implied volatility",
+    aad: "adjoint method", bs: "Black–Scholes", bsm: "Black–Scholes", cdf: "distribution function",
+    cv: "control variate", cvar: "expected shortfall", itm: "in the money", iv: "implied volatility",
+    lhs: "Latin hypercube", lr: "likelihood ratio", lsm: "least-squares Monte Carlo", mc: "Monte Carlo",
+    mle: "maximum likelihood", mlmc: "multilevel Monte Carlo", otm: "out of the money",
+    prng: "pseudo-random numbers", qmle: "quasi-maximum likelihood", rng: "random number generators",
+    sv: "stochastic volatility", tvar: "expected shortfall", vg: "variance gamma", vol: "volatility",
   };
   const SNIPPET_WORDS = 40, RESULTS = 20;
   const QUESTION_WORDS = ["an", "do", "does", "how", "i", "what", "when", "which", "why"];
@@ -38,6 +40,8 @@ const searchBook = (() => {
     if (initials.length > 2 && !vocabulary.has(initials)) longForms.set(initials, term);
   }
   for (const term of terms) {
+    // "pseudorandom" is "pseudo-random".
+    for (const compound of term.match(/\p{L}+[-–]\p{L}+/gu) ?? []) longForms.set(words(compound).join("").toLowerCase(), compound);
     for (const short of term.match(/\b[A-Z]\w*[A-Z]\b(?=.*\))/g) ?? []) longForms.set(short.toLowerCase(), withoutBrackets(term));
   }
   for (const [short, long] of Object.entries(SHORT_FORMS)) longForms.set(short, long);
@@ -82,8 +86,11 @@ const searchBook = (() => {
   function search(query) {
     const name = query.trim().replace(/^(mc|mcnotes)\.(?=\w)|\(\)$/g, "");
     const spelledOut = name.replace(WORD, (word) => longForms.get(word.toLowerCase()) ?? word);
+    // "log-normal" and "log normal" are "lognormal".
+    const joined = name.replace(/(\p{L}+)[\p{Pd} ](?=(\p{L}+))/gu,
+      (asTyped, first, second) => (vocabulary.has((first + second).toLowerCase()) ? first : asTyped));
     // What the query names comes before what only mentions it.
-    const found = [...new Set([spelledOut, name])].flatMap(matches);
+    const found = [...new Set([spelledOut, joined, name])].flatMap(matches);
     found.sort((a, b) => b.rank - a.rank || b.score - a.score);
     // `tail_risk` can only be the function, but "Heston" is first of all a model to learn.
     const entry = found.find((x) => x.kind === "api" && x.title.toLowerCase().endsWith(`.${name.toLowerCase()}`));
