@@ -4,7 +4,7 @@ import math
 
 from scipy.special import erfcx, ndtr
 
-from mcnotes.formulas.black_scholes import SIGN, european
+from mcnotes.formulas.black_scholes import SIGN, black
 
 
 def touches_and_ends_below(*, level: float, height: float, drift: float) -> float:
@@ -80,15 +80,8 @@ def barrier(
         knocked = knocked or side * (forward - barrier) >= 0
         if knocked != knock_in:
             return 0.0
-        return european(
-            spot=spot,
-            strike=strike,
-            maturity=maturity,
-            rate=rate,
-            vol=vol,
-            div=div,
-            kind=kind,
-        )
+        payoff = black(forward=forward, strike=strike, variance=spread**2, kind=kind)
+        return math.exp(-rate * maturity) * float(payoff)
 
     def standardise(price: float) -> float:
         """Measure a price in standard deviations from spot, towards the barrier."""

@@ -1,7 +1,6 @@
 """Black's formula for a lognormal variable, and the Black–Scholes prices it gives."""
 
 import math
-from functools import partial
 
 import numpy as np
 from scipy.special import ndtr
@@ -105,6 +104,3 @@ def european(
     formula, variance = black_digital if digital else black, vol**2 * maturity
     mean = formula(forward=forward, strike=strike, variance=variance, kind=kind)
     return math.exp(-rate * maturity) * float(mean)
-
-
-digital = partial(european, digital=True)

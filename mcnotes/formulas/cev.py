@@ -10,7 +10,6 @@ formula. *Journal of Finance* 44, 211–219.
 """
 
 import math
-from functools import partial
 
 import numpy as np
 from scipy.special import exprel, gammaincc, ndtr
@@ -94,6 +93,3 @@ def cev_european(
     asset, cash = _exercise_chances(forward, strike, variance, gamma, kind)
     mean = min(cash, 1.0) if digital else SIGN[kind] * (forward * asset - strike * cash)
     return math.exp(-rate * maturity) * max(0.0, mean)
-
-
-cev_digital = partial(cev_european, digital=True)

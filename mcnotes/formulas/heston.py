@@ -15,7 +15,6 @@ volatility models. *Finance and Stochastics* 11, 29–50.
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,6 +117,3 @@ def heston_european(
         moments = law.log_moment, law.has_moment, phase
         mean = mean_payoff(*moments, forward, strike, kind, digital)
     return math.exp(-rate * maturity) * mean
-
-
-heston_digital = partial(heston_european, digital=True)

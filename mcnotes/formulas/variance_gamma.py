@@ -10,7 +10,6 @@ option pricing. *European Finance Review* 2, 79–105.
 """
 
 import math
-from functools import partial
 
 from scipy.special import log1p
 
@@ -61,6 +60,3 @@ def variance_gamma_european(
             digital,
         )
     return math.exp(-rate * maturity) * mean
-
-
-variance_gamma_digital = partial(variance_gamma_european, digital=True)

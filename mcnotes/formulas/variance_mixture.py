@@ -10,8 +10,7 @@ speculative prices. *Econometrica* 41, 135–155.
 """
 
 import math
-from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,8 +52,7 @@ def log_correction(variance: Any, maturity: float) -> float:
     return total
 
 
-def _averaged(
-    formula: Callable[..., Array],
+def variance_mixture_european(
     *,
     spot: float,
     strike: float,
@@ -63,15 +61,13 @@ def _averaged(
     variance: Any,
     div: float,
     kind: str,
+    digital: bool = False,
 ) -> float:
-    """Discount the mean of `formula` over `variance`, a frozen SciPy distribution."""
+    """Return a European or a digital option's price, given a frozen SciPy law."""
     values, weights = _rule(variance)
     totals = maturity * values
     correction = log_correction(variance, maturity) if maturity > 0 else 0.0
     forwards = spot * np.exp((rate - div) * maturity + totals / 2 - correction)
+    formula = black_digital if digital else black
     given = formula(forward=forwards, strike=strike, variance=totals, kind=kind)
     return math.exp(-rate * maturity) * float(weights @ given)
-
-
-variance_mixture_european = partial(_averaged, black)
-variance_mixture_digital = partial(_averaged, black_digital)

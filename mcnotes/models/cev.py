@@ -5,22 +5,21 @@ With β = 1 − gamma, the transform X = S^β / (sigma β) obeys
     dX = (β (rate − div) X − gamma / (2βX)) dt + dW.
 
 Taking the growth out of S removes the first term, at the price of a clock that runs
-at the speed exp(−2b (rate − div) t). The pull towards zero that is left has an exact
+at the speed exp(−2β (rate − div) t). The pull towards zero that is left has an exact
 solution: X² falls by gamma / β in each unit of time. A step is half of that pull, then
 the noise, then the other half. The code keeps y = X / X(0), so sigma may be 0.
 """
 
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import exprel, ndtr
 
 from mcnotes.core import checks
 from mcnotes.core.types import Array
-from mcnotes.formulas.cev import cev_digital, cev_european
-from mcnotes.models.grid import Grid
+from mcnotes.formulas.cev import cev_european
+from mcnotes.models.grid import Grid, increments
 from mcnotes.models.model import AssetModel, Model, Paths, by_formula, prepend
 from mcnotes.models.sde import LARGEST_LOG_VARIANCE, SDE, Power
 
@@ -63,6 +62,7 @@ class CEV(AssetModel):
     div: float = 0.0
 
     discretised = True
+    _vol_field = "sigma"
 
     def __post_init__(self) -> None:
         self._check_market()
@@ -86,12 +86,11 @@ class CEV(AssetModel):
     def paths(self, grid: Grid, z: Array) -> Paths:
         b, growth = max(1 - self.gamma, _SMALLEST_BETA), self.rate - self.div
         clock = grid.times * exprel(-2 * b * growth * grid.times)
-        vol = self.sigma * self.spot ** (self.gamma - 1)
-        log_variances = vol**2 * np.diff(clock, prepend=0.0)
+        log_variances = self.volatility() ** 2 * increments(clock)
         y = _unit_diffusion(z[:, :-1], ndtr(z[:, -1]), b, b * b * log_variances)
 
         variances = None
-        if grid.continuous:  # the volatility is vol / y; take it from both ends
+        if grid.continuous:  # the volatility is today's over y; take y from both ends
             ends = np.maximum(prepend(1.0, y[:, :-1]) * y, 1e-100)
             variances = np.minimum(log_variances / ends, LARGEST_LOG_VARIANCE)
         prices = grid.at_dates(y)
@@ -99,9 +98,8 @@ class CEV(AssetModel):
         prices *= self.spot * np.exp(growth * grid.dates)
         return Paths(prices, variances)
 
-    _parameters = ("sigma", "gamma")
     european = by_formula(cev_european)
-    digital = by_formula(cev_digital)
+    digital = by_formula(cev_european, digital=True)
     carry = AssetModel._rate_and_div
 
     def stepped(self, scheme: str | None) -> Model:
@@ -113,9 +111,6 @@ class CEV(AssetModel):
 
     def volatility(self) -> float:
         return self.sigma * self.spot ** (self.gamma - 1)
-
-    def bumped(self, spot: float, volatility: float) -> Self:
-        return replace(self, spot=self.spot * spot, sigma=self.sigma * volatility)
 
 
 def _unit_diffusion(z: Array, uniforms: Array, b: float, variances: Array) -> Array:

@@ -1,13 +1,13 @@
 """Geometric Brownian motion: the Black–Scholes model."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.types import Array
-from mcnotes.formulas.black_scholes import digital, european
+from mcnotes.formulas.black_scholes import european as formula
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
 from mcnotes.models.model import AssetModel, by_formula
@@ -41,6 +41,8 @@ class GBM(AssetModel, LognormalModel):
     vol: float
     div: float = 0.0
 
+    _vol_field = "vol"
+
     def __post_init__(self) -> None:
         self._check_market()
         self._check_fields(checks.non_negative, "vol")
@@ -54,9 +56,8 @@ class GBM(AssetModel, LognormalModel):
         drift = self.rate - self.div - self.vol**2 / 2
         return LogSteps(mean=drift * dt, deviation=self.vol * np.sqrt(dt))
 
-    _parameters = ("vol",)
-    european = by_formula(european)
-    digital = by_formula(digital)
+    european = by_formula(formula)
+    digital = by_formula(formula, digital=True)
     carry = AssetModel._rate_and_div
 
     def black_scholes(self) -> dict[str, Any]:
@@ -68,9 +69,3 @@ class GBM(AssetModel, LognormalModel):
         return replace(
             model, scheme=scheme or "milstein", derivative=Power(self.vol, 0)
         )
-
-    def volatility(self) -> float:
-        return self.vol
-
-    def bumped(self, spot: float, volatility: float) -> Self:
-        return replace(self, spot=self.spot * spot, vol=self.vol * volatility)

@@ -13,7 +13,7 @@ from scipy.special import exprel
 
 from mcnotes.core import checks
 from mcnotes.core.types import Array
-from mcnotes.formulas.heston import heston_digital, heston_european
+from mcnotes.formulas.heston import heston_european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
 from mcnotes.models.model import AssetModel, by_formula
@@ -106,9 +106,8 @@ class Heston(AssetModel, LognormalModel):
         mean -= unexplained / 2
         return LogSteps(mean, np.sqrt(unexplained, out=unexplained), variance)
 
-    _parameters = ("v0", "kappa", "theta", "xi", "rho")
     european = by_formula(heston_european)
-    digital = by_formula(heston_digital)
+    digital = by_formula(heston_european, digital=True)
     carry = AssetModel._rate_and_div
 
     def volatility(self) -> float:

@@ -1,9 +1,9 @@
 """Merton's jump diffusion: geometric Brownian motion, with jumps at random times."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
-from typing import Any, Self
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri_exp
@@ -58,6 +58,8 @@ class Merton(AssetModel, LognormalModel):
     jump_vol: float
     div: float = 0.0
 
+    _vol_field = "vol"
+
     def __post_init__(self) -> None:
         self._check_market()
         self._check_fields(checks.non_negative, "vol", "jump_vol")
@@ -98,19 +100,12 @@ class Merton(AssetModel, LognormalModel):
     def jump_chance(self, time: float) -> float:
         return -math.expm1(-self.intensity * time) * self.has_jumps
 
-    _parameters = ("vol", "intensity", "jump_mean", "jump_vol")
     european = by_formula(merton_series)
-    digital = by_formula(partial(merton_series, digital=True))
+    digital = by_formula(merton_series, digital=True)
     carry = AssetModel._rate_and_div
 
     def black_scholes(self) -> dict[str, Any] | None:
         return None if self.has_jumps else self._market("vol")
-
-    def volatility(self) -> float:
-        return self.vol
-
-    def bumped(self, spot: float, volatility: float) -> Self:
-        return replace(self, spot=self.spot * spot, vol=self.vol * volatility)
 
 
 @lru_cache(maxsize=1024)

@@ -1,8 +1,10 @@
 """What every model provides."""
 
+import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -16,7 +18,8 @@ from mcnotes.models.grid import Grid
 
 #: The most numbers that `simulate` will hold at once: 2 GB.
 MAX_SIMULATED = 250_000_000
-_FEWEST_STEPS = 20
+# The steps used if `steps=` is not given: so many a year, or else the fewest.
+_STEPS_A_YEAR, _FEWEST_STEPS = 100, 20
 _SHORTCUTS = (
     *("forward", "european", "digital", "stepped"),
     *("carry", "black_scholes", "asset_factor", "deterministic"),
@@ -56,8 +59,6 @@ class Model(ABC):
 
     discretised: ClassVar[bool] = False
     has_jumps: ClassVar[bool] = False
-    #: The steps used if `steps=` is not given: so many a year, or else the fewest.
-    steps_per_year: ClassVar[int] = 100
     #: Whether `paths` gives the discount factors.
     random_rate: ClassVar[bool] = False
     #: Whether it holds a function of the user's, which may not be thread-safe.
@@ -160,7 +161,7 @@ class Model(ABC):
             steps = checks.count("steps", steps)
         if not self.discretised:
             return Grid.through(dates, (steps or 1) if continuous else 1, continuous)
-        usual = math.ceil(self.steps_per_year * dates.max(initial=0) - 1e-9)
+        usual = math.ceil(_STEPS_A_YEAR * dates.max(initial=0) - 1e-9)
         return Grid.through(dates, steps or max(usual, _FEWEST_STEPS), continuous)
 
     def simulate(
@@ -227,8 +228,8 @@ class AssetModel(Model):
     spot: float
     rate: float
     div: float
-    #: The other fields that the model's formulas take
-    _parameters: ClassVar[tuple[str, ...]] = ()
+    #: The field that is the volatility, or proportional to it, if one is
+    _vol_field: ClassVar[str | None] = None
 
     def _check_market(self) -> None:
         self._check_fields(checks.positive, "spot")
@@ -236,6 +237,15 @@ class AssetModel(Model):
 
     def discount(self, time: float) -> float:
         return math.exp(-self.rate * time)
+
+    def volatility(self) -> float | None:
+        return getattr(self, self._vol_field) if self._vol_field else None
+
+    def bumped(self: Any, spot: float, volatility: float) -> Model | None:
+        if (name := self._vol_field) is None:
+            return None
+        moved = {"spot": self.spot * spot, name: getattr(self, name) * volatility}
+        return replace(self, **moved)
 
     def _rate_and_div(self) -> tuple[float, float]:
         """The `carry` of a subclass whose paths do grow at rate − div."""
@@ -245,12 +255,14 @@ class AssetModel(Model):
         return {name: getattr(self, name) for name in ("spot", "rate", "div", *more)}
 
 
-def by_formula(formula: Callable[..., float]) -> Callable[..., float]:
+def by_formula(formula: Callable[..., float], digital: bool = False) -> Callable:
     """Turn a function of `formulas/` into an `AssetModel`'s `european` or `digital`."""
+    terms = {"strike", "maturity", "kind", "digital"}
+    fields = inspect.signature(formula).parameters.keys() - terms
 
     def method(model: AssetModel, strike: float, maturity: float, kind: str) -> float:
-        market = model._market(*model._parameters)
-        return formula(strike=strike, maturity=maturity, kind=kind, **market)
+        given = model._market(*fields) | {"digital": digital}
+        return formula(strike=strike, maturity=maturity, kind=kind, **given)
 
     return method
 

@@ -61,16 +61,13 @@ class MultiGBM(LognormalModel):
         checks.non_negative("each of vols", vols.min())
         checks.store(
             self,
+            spot=spots,
             spots=tuple(spots.tolist()),
             rate=checks.real("rate", self.rate),
             vols=tuple(vols.tolist()),
             corr=tuple(map(tuple, correlation_matrix(self.corr, len(spots)).tolist())),
             divs=tuple(checks.vector("divs", self.divs, len(spots)).tolist()),
         )
-
-    @property
-    def start(self) -> Array:
-        return np.array(self.spots)
 
     @property
     def deterministic(self) -> bool:

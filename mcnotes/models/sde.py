@@ -89,14 +89,10 @@ class SDE(Model):
     def discount(self, time: float) -> float:
         return math.exp(-self.rate * time)
 
-    def paths(self, grid: Grid, z: Array) -> Paths:
-        steps = self.every_step(grid, z)
-        return Paths(grid.at_dates(steps.prices), steps.variances)
-
     def stepped(self, scheme: str | None) -> Self:
         return replace(self, scheme=scheme or self.scheme)
 
-    def every_step(self, grid: Grid, z: Array) -> Paths:
+    def paths(self, grid: Grid, z: Array) -> Paths:
         """Overwrite each column of draws with the values at the end of its step."""
         variances = np.empty_like(z) if grid.continuous else None
         state = np.full(len(z), self.spot)
@@ -118,7 +114,7 @@ class SDE(Model):
                 "continuous monitoring follows the log of the price, and a path fell "
                 'below 0; give monitoring= some dates, or the model zero="floor"'
             )
-        return Paths(z, variances)
+        return Paths(grid.at_dates(z), variances)
 
     def _move(self, x: Array, b: Array, t: float, dt: float, dw: Array) -> Array:
         """Return a Δt + b ΔW, and for Milstein ½ b b′ (ΔW² − Δt) more."""

@@ -103,7 +103,7 @@ class ShortRate(Model):
             )
         sde = SDE(self.spot, self._pull, self._noise, zero=str(self.zero))
         sde = replace(sde, scheme=self.scheme, derivative=self._slope)
-        rates, variances, _ = sde.every_step(grid, z)
+        rates, variances, _ = sde.paths(replace(grid, dates=grid.times), z)
         interest = prepend(self.spot, rates[:, :-1])  # by the trapezoid rule
         interest += rates
         interest *= grid.dt / 2

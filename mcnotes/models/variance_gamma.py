@@ -1,8 +1,7 @@
 """The variance gamma model: Brownian motion on a random clock."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammainccinv, ndtr
@@ -10,10 +9,7 @@ from scipy.special import gammainccinv, ndtr
 from mcnotes.core import checks
 from mcnotes.core.integrand import inside_cube
 from mcnotes.core.types import Array
-from mcnotes.formulas.variance_gamma import (
-    variance_gamma_digital,
-    variance_gamma_european,
-)
+from mcnotes.formulas.variance_gamma import variance_gamma_european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
 from mcnotes.models.model import AssetModel, by_formula
@@ -58,6 +54,7 @@ class VarianceGamma(AssetModel, LognormalModel):
 
     has_jumps = True
     hidden_sources = 1
+    _vol_field = "sigma"
 
     def __post_init__(self) -> None:
         self._check_market()
@@ -80,13 +77,6 @@ class VarianceGamma(AssetModel, LognormalModel):
         drift = self.rate - self.div + math.log1p(-self._growth) / self.nu
         return LogSteps(drift * dt + self.theta * clock, self.sigma * np.sqrt(clock))
 
-    _parameters = ("sigma", "nu", "theta")
     european = by_formula(variance_gamma_european)
-    digital = by_formula(variance_gamma_digital)
+    digital = by_formula(variance_gamma_european, digital=True)
     carry = AssetModel._rate_and_div
-
-    def volatility(self) -> float:
-        return self.sigma
-
-    def bumped(self, spot: float, volatility: float) -> Self:
-        return replace(self, spot=self.spot * spot, sigma=self.sigma * volatility)

@@ -8,11 +8,7 @@ from scipy.special import ndtr
 
 from mcnotes.core.integrand import inside_cube
 from mcnotes.core.types import Array
-from mcnotes.formulas.variance_mixture import (
-    log_correction,
-    variance_mixture_digital,
-    variance_mixture_european,
-)
+from mcnotes.formulas.variance_mixture import log_correction, variance_mixture_european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
 from mcnotes.models.model import AssetModel, by_formula
@@ -77,9 +73,8 @@ class VarianceMixture(AssetModel, LognormalModel):
         correction = log_correction(self.variance, float(dt[0]))
         return LogSteps((self.rate - self.div) * dt - correction, np.sqrt(total))
 
-    _parameters = ("variance",)
     european = by_formula(variance_mixture_european)
-    digital = by_formula(variance_mixture_digital)
+    digital = by_formula(variance_mixture_european, digital=True)
     carry = AssetModel._rate_and_div
 
 

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import mpmath
 import numpy as np
@@ -8,12 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from mcnotes.formulas.black_scholes import (
-    black,
-    black_digital,
-    digital,
-    european,
-)
+from mcnotes.formulas.black_scholes import black, black_digital, european
+
+digital = partial(european, digital=True)
 
 BASE = dict(spot=100, strike=100, maturity=1, rate=0.05, vol=0.2, div=0, kind="call")
 

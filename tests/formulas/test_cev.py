@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import mpmath
 import pytest
@@ -8,8 +9,11 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.stats import norm
 
-from mcnotes.formulas.black_scholes import digital, european
-from mcnotes.formulas.cev import cev_digital, cev_european
+from mcnotes.formulas.black_scholes import european
+from mcnotes.formulas.cev import cev_european
+
+digital = partial(european, digital=True)
+cev_digital = partial(cev_european, digital=True)
 
 CALL = dict(spot=100, strike=100, maturity=1, rate=0.05, div=0.01, kind="call")
 

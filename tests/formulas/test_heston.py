@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import pytest
 import QuantLib as ql
@@ -7,8 +8,11 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.stats import ncx2
 
-from mcnotes.formulas.black_scholes import digital, european
-from mcnotes.formulas.heston import heston_digital, heston_european
+from mcnotes.formulas.black_scholes import european
+from mcnotes.formulas.heston import heston_european
+
+digital = partial(european, digital=True)
+heston_digital = partial(heston_european, digital=True)
 
 CALL = dict(spot=100, strike=100, maturity=1, rate=0.01, div=0.02, kind="call")
 LEWIS = dict(v0=0.04, kappa=4, theta=0.25, xi=1, rho=-0.5)

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import mpmath
 import pytest
@@ -9,10 +10,9 @@ from pytest import approx
 from scipy.special import stdtr
 
 from mcnotes.formulas.black_scholes import european
-from mcnotes.formulas.variance_gamma import (
-    variance_gamma_digital,
-    variance_gamma_european,
-)
+from mcnotes.formulas.variance_gamma import variance_gamma_european
+
+variance_gamma_digital = partial(variance_gamma_european, digital=True)
 
 CALL = dict(spot=100, strike=100, maturity=1, rate=0.05, div=0, kind="call")
 
