@@ -7,13 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcnotes.core import checks
+from mcnotes.core.integrand import inside_cube
 from mcnotes.core.types import Array
 
 #: A function that acts on each element of an array.
 Function: TypeAlias = Callable[[Array], ArrayLike]
-
-#: The spacing of NumPy's uniforms, and the gap between 1 and the float below it.
-EDGE = 2.0**-53
 
 
 def uniforms(name: str, value: ArrayLike) -> Array:
@@ -24,7 +22,7 @@ def uniforms(name: str, value: ArrayLike) -> Array:
         raise ValueError(
             f"{name} must hold uniforms between 0 and 1, got {u[outside][0]}"
         )
-    return np.clip(u, EDGE, 1 - EDGE)
+    return inside_cube(u.copy())[()]
 
 
 def uniform_pairs(u: ArrayLike, v: ArrayLike) -> tuple[Array, Array]:

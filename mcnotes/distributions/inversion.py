@@ -69,14 +69,14 @@ def invert_cdf(
         raise ValueError(f"low must be below high, got low={low} and high={high}")
 
     if high is None:
-        right = _walk_past(u, cdf, start=low or 0.0, direction=1)
+        right = _bracket_end(u, cdf, start=low or 0.0, direction=1)
     else:
         right = np.full(u.shape, high)
         top = evaluate("cdf", cdf, np.array([high]))[0]
         if abs(top - 1) > _TOTAL_TOLERANCE:
             raise ValueError(f"cdf must be 1 at high={high}, got {top}")
     if low is None:
-        left = _walk_past(u, cdf, start=high or 0.0, direction=-1)
+        left = _bracket_end(u, cdf, start=high or 0.0, direction=-1)
     else:
         left = np.full(u.shape, low)
 
@@ -90,7 +90,7 @@ def invert_cdf(
         left, right = np.where(reached, left, middle), np.where(reached, middle, right)
 
 
-def _walk_past(u: Array, cdf: Function, start: float, direction: int) -> Array:
+def _bracket_end(u: Array, cdf: Function, start: float, direction: int) -> Array:
     """Return points beyond each quantile, by doubling the distance from `start`."""
     points = np.full(u.shape, start)
     short = np.full(u.shape, True)

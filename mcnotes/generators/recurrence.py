@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,18 @@ class Recurrence(ABC):
 
     modulus: int
     seed: int
+    #: The fields that run from 0 to modulus - 1
+    _residues: ClassVar[tuple[str, ...]] = ("seed",)
+
+    def __post_init__(self) -> None:
+        modulus = _exact_integer("modulus", self.modulus, minimum=2)
+        for name in self._residues:
+            value = _exact_integer(name, getattr(self, name), minimum=0)
+            if value >= modulus:
+                raise ValueError(
+                    f"{name} must be below the modulus {modulus}, got {value}"
+                )
+            checks.store(self, modulus=modulus, **{name: value})
 
     @abstractmethod
     def step(self, state: int) -> int:
@@ -115,15 +127,7 @@ class LCG(Recurrence):
     modulus: int
     seed: int = 1
 
-    def __post_init__(self) -> None:
-        modulus = _exact_integer("modulus", self.modulus, minimum=2)
-        checks.store(
-            self,
-            multiplier=_residue("multiplier", self.multiplier, modulus),
-            increment=_residue("increment", self.increment, modulus),
-            modulus=modulus,
-            seed=_residue("seed", self.seed, modulus),
-        )
+    _residues = ("multiplier", "increment", "seed")
 
     def step(self, state: int) -> int:
         """Return the state that follows `state`."""
@@ -205,10 +209,6 @@ class QuadraticResidue(Recurrence):
     modulus: int
     seed: int
 
-    def __post_init__(self) -> None:
-        modulus = _exact_integer("modulus", self.modulus, minimum=2)
-        checks.store(self, modulus=modulus, seed=_residue("seed", self.seed, modulus))
-
     def step(self, state: int) -> int:
         """Return the state that follows `state`."""
         return int(state) ** 2 % self.modulus
@@ -281,14 +281,6 @@ def _exact_integer(name: str, value: Any, minimum: int) -> int:
             f"{name} is too large to be exact as a float, got {value}; "
             "write it as an integer, such as 10**20"
         )
-    return number
-
-
-def _residue(name: str, value: Any, modulus: int) -> int:
-    """Return a whole number from 0 to modulus - 1."""
-    number = _exact_integer(name, value, minimum=0)
-    if number >= modulus:
-        raise ValueError(f"{name} must be below the modulus {modulus}, got {value}")
     return number
 
 

@@ -78,7 +78,7 @@ class Asian(CallOrPut):
             return np.trapezoid(values, axis=1) / (values.shape[1] - 1)
         return values.mean(axis=1)
 
-    @property
+    @cached_property
     def averages_continuously(self) -> bool:
         return self.fixings is None
 

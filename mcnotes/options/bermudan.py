@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from mcnotes.core import checks
 from mcnotes.core.schedule import SAME_TIME, clean_schedule, schedule_times
@@ -14,15 +15,16 @@ from mcnotes.formulas.lattice import bermudan_lattice
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option, has_users_code
 
-BASES = (
-    "power",
-    "laguerre",
-    "hermite",
-    "legendre",
-    "chebyshev",
-    "gegenbauer",
-    "jacobi",
-)
+#: The polynomial of degree k in each family, with [−1, 1] stretched to suit it.
+ORTHOGONAL: dict[str, Callable[[int, Array], Array]] = {
+    "laguerre": lambda k, x: special.eval_laguerre(k, 5 * (x + 1)),
+    "hermite": lambda k, x: special.eval_hermitenorm(k, 3 * x),
+    "legendre": special.eval_legendre,
+    "chebyshev": special.eval_chebyt,
+    "gegenbauer": lambda k, x: special.eval_gegenbauer(k, 1.5, x),
+    "jacobi": lambda k, x: special.eval_jacobi(k, 1.0, 2.0, x),
+}
+BASES = ("power", *ORTHOGONAL)
 MAX_DEGREE = 20
 # Beyond this many, the rainbow formula is too rough to serve as a control's mean.
 _FEW_ASSETS = 5

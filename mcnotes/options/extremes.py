@@ -34,7 +34,7 @@ class Monitored(CallOrPut):
             dates = clean_schedule("monitoring", self.monitoring, self.maturity)
             checks.store(self, monitoring=dates, qualifier="discretely monitored")
 
-    @property
+    @cached_property
     def continuous(self) -> bool:
         return self.monitoring is None
 

@@ -113,12 +113,12 @@ class Basket(CallOrPut):
     def relatives(self, spot: float | Array) -> list[Option]:
         return [replace(self, average="geometric")] if min(self.weights) >= 0 else []
 
-    def regressors(self, prices: Array) -> tuple[Array, int]:
+    def regressors(self, prices: Array) -> Array:
         """The payoff leads, in the place of one price that the rest then imply."""
         rows = prices.T.copy()
         rows[np.argmax(np.abs(self.weights))] = rows[0]
         rows[0] = self.pay(prices[:, None])
-        return rows, 1
+        return rows
 
 
 @dataclass(frozen=True)
@@ -147,6 +147,7 @@ class Rainbow(CallOrPut):
     kind: str = "call"
 
     several_assets = True
+    leading_regressors = 2
 
     def __post_init__(self) -> None:
         self._check_terms()
@@ -162,7 +163,7 @@ class Rainbow(CallOrPut):
             return None
         return rainbow(on=self.on, **self._terms(), **market)
 
-    def regressors(self, prices: Array) -> tuple[Array, int]:
+    def regressors(self, prices: Array) -> Array:
         """The first prices in order of rank, then marks that say which asset leads."""
         ahead, behind = (np.maximum, np.minimum)[:: 1 if self.on == "max" else -1]
         ranks: list[Array] = []
@@ -170,4 +171,4 @@ class Rainbow(CallOrPut):
             for place, holder in enumerate(ranks):
                 ranks[place], price = ahead(holder, price), behind(holder, price)
             ranks = [*ranks, price][:_RANKS]
-        return np.array([*ranks, *(prices.T[1:] == ranks[0])]), min(len(ranks), 2)
+        return np.array([*ranks, *(prices.T[1:] == ranks[0])])

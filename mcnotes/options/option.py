@@ -56,6 +56,12 @@ class Option(ABC):
     draws_between_dates: ClassVar[bool] = False
     #: Whether it has no payoff until an exercise policy is fitted.
     needs_policy: ClassVar[bool] = False
+    #: Whether the payoff also watches the price between its dates.
+    continuous: bool = False
+    #: Whether `pay` wants the price at every time step, however many there are.
+    averages_continuously: bool = False
+    #: How many of the `regressors` enter a policy's polynomials in full.
+    leading_regressors: ClassVar[int] = 1
     #: Whether it holds a function of the user's, which may not be thread-safe.
     calls_users_code: bool = False
     #: What exercise pays, if the option can be exercised early.
@@ -132,9 +138,9 @@ class Option(ABC):
         """Shortcut: whether doubling every price doubles the payoff."""
         return False
 
-    def regressors(self, prices: Array) -> tuple[Array, int]:
-        """Return rows of what a policy sees of one date's prices, and how many lead."""
-        return np.atleast_2d(prices.T), 1
+    def regressors(self, prices: Array) -> Array:
+        """Return rows of what a policy sees of one date's prices, the leading first."""
+        return np.atleast_2d(prices.T)
 
     def room_to_bump(self, spot: float) -> float:
         """Return the signed share by which the spot must move to meet a corner."""
@@ -153,16 +159,6 @@ class Option(ABC):
     def with_remarks(self, estimate: AnyEstimate) -> AnyEstimate:
         """Add what the reader of an estimate of its value needs to know."""
         return estimate
-
-    @property
-    def continuous(self) -> bool:
-        """Whether the payoff also watches the price between its dates."""
-        return False
-
-    @property
-    def averages_continuously(self) -> bool:
-        """Whether `pay` wants the price at every time step, however many there are."""
-        return False
 
     @property
     def sees_today(self) -> bool:

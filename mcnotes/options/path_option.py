@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -60,15 +59,9 @@ class PathOption(Option):
         if self.paid_at is not None:
             dates = clean_schedule("paid_at", checks.vector("paid_at", self.paid_at))
             checks.store(self, paid_at=dates)
-        checks.store(self, maturity=max(self.times[-1], float(self.paid[-1])))
-
-    @cached_property
-    def paid(self) -> Array:
-        return np.array(self.times[-1:] if self.paid_at is None else self.paid_at)
-
-    @cached_property
-    def observed(self) -> Array:
-        return np.array(self.times)
+        paid = np.array(self.times[-1:] if self.paid_at is None else self.paid_at)
+        maturity = max(self.times[-1], float(paid[-1]))
+        checks.store(self, observed=np.array(self.times), paid=paid, maturity=maturity)
 
     def pay(self, prices: Array) -> Array:
         return checked_values("payoff", self.payoff(prices), prices, len(self.paid))

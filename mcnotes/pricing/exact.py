@@ -1,6 +1,5 @@
 """Prices from formulas, against which simulations are checked."""
 
-from mcnotes.core import checks
 from mcnotes.formulas import implied
 from mcnotes.models.gbm import GBM
 from mcnotes.models.model import Model
@@ -74,11 +73,5 @@ def implied_vol(
             "option must be a European, whose price rises with volatility and so has "
             f"one implied volatility, got {option!r}"
         )
-    market = GBM(spot, rate, 0.0, div)
-    return implied.implied_vol(
-        price=checks.real("price", getattr(price, "value", price)),
-        spot=market.spot,
-        rate=market.rate,
-        div=market.div,
-        **option._terms(),
-    )
+    market, value = GBM(spot, rate, 0.0, div)._market(), getattr(price, "value", price)
+    return implied.implied_vol(price=value, **option._terms(), **market)

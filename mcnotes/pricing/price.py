@@ -1,4 +1,4 @@
-"""The front door for pricing by simulation."""
+"""Prices options by simulation."""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor

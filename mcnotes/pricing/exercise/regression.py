@@ -7,20 +7,10 @@ from math import comb
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
 
 from mcnotes.core.types import Array
-from mcnotes.options.bermudan import Bermudan
+from mcnotes.options.bermudan import ORTHOGONAL, Bermudan
 
-# The polynomial of degree k in each family, with [−1, 1] stretched to suit it.
-_ORTHOGONAL: dict[str, Callable[[int, Array], Array]] = {
-    "laguerre": lambda k, x: special.eval_laguerre(k, 5 * (x + 1)),
-    "hermite": lambda k, x: special.eval_hermitenorm(k, 3 * x),
-    "legendre": special.eval_legendre,
-    "chebyshev": special.eval_chebyt,
-    "gegenbauer": lambda k, x: special.eval_gegenbauer(k, 1.5, x),
-    "jacobi": lambda k, x: special.eval_jacobi(k, 1.0, 2.0, x),
-}
 # The normal equations lose as many of the 16 digits as their condition number has.
 _WORST_CONDITION = 1e10
 #: A tail is long if its end is this many times as far out as the mean.
@@ -63,7 +53,7 @@ class Basis:
                     if self.family == "power":
                         np.multiply(lower if k > 1 else rows[rest], feature, out=row)
                     else:
-                        row[:] = rows[rest] * _ORTHOGONAL[self.family](k, feature)
+                        row[:] = rows[rest] * ORTHOGONAL[self.family](k, feature)
                     degrees.append(total + k)
         if len(x) > self.leading:
             others = rows[len(degrees) :].reshape(1 + self.leading, -1, x.shape[1])
@@ -76,13 +66,8 @@ def basis_for(contract: Bermudan, start: Array) -> Basis:
     """Choose the basis for a contract whose prices begin at `start`."""
     if callable(contract.basis):
         return Basis(partial(_own_columns, contract.basis), degree=0, leading=0)
-    _, leading = contract.option.regressors(np.array([start]))
-    features = partial(_regressors, contract)
-    return Basis(features, contract.basis, contract.degree, leading)
-
-
-def _regressors(contract: Bermudan, prices: Array) -> Array:
-    return contract.option.regressors(prices)[0]
+    leading = min(contract.option.leading_regressors, start.size)
+    return Basis(contract.option.regressors, contract.basis, contract.degree, leading)
 
 
 def _own_columns(function: Callable[[Array], Any], prices: Array) -> Array:

@@ -75,9 +75,8 @@ def usual_bump(greek: str, option: Option, model: Model) -> Bump:
     if greek == "vega":
         return Bump(greek, _VOLATILITY_BUMP)
     deviation = (model.volatility() or 0) * math.sqrt(option.maturity)
-    return Bump(
-        greek, float(np.clip(deviation / _SPOT_PARTS, *_SPOT_LIMITS)), deviation
-    )
+    share = float(np.clip(deviation / _SPOT_PARTS, *_SPOT_LIMITS))
+    return Bump(greek, share, deviation)
 
 
 class Term(NamedTuple):
@@ -85,8 +84,8 @@ class Term(NamedTuple):
 
     coefficient: float
     model: Model
-    #: Maps the gaps between the dates, and the draws, to a weight for each path.
-    weight: Callable[[Array, Array], Array] | None = None
+    #: Maps the spot, the volatility, the dates' gaps and the draws to paths' weights.
+    weight: Callable[[float, float, Array, Array], Array] | None = None
 
 
 def differences(model: Model, bump: Bump) -> list[Term]:
@@ -122,20 +121,13 @@ def rounding_error(terms: Sequence[Term], option: Option, model: Model) -> float
 
 def likelihood_ratio(greek: str, model: Model) -> list[Term]:
     """Return the payoff times the Greek's score."""
-    return [
-        Term(
-            1.0,
-            model,
-            partial(_SCORES[greek], float(model.start), model.volatility() or 0),
-        )
-    ]
+    return [Term(1.0, model, _SCORES[greek])]
 
 
 def mixed_gamma(model: Model) -> list[Term]:
     """Return the likelihood-ratio derivative of the pathwise delta."""
-    weight = partial(_mixed_weight, float(model.start), model.volatility() or 0)
     slope = differences(model, Bump("delta", TINY_BUMPS["delta"]))
-    return [term._replace(weight=weight) for term in slope]
+    return [term._replace(weight=_mixed_weight) for term in slope]
 
 
 def _delta_score(spot: float, vol: float, gaps: Array, z: Array) -> Array:
@@ -164,7 +156,8 @@ class _WeightedSimulation(Simulation):
 
     def __init__(self, problem: Problem, term: Term) -> None:
         super().__init__(problem.options, term.model, problem.steps)
-        self._weight = term.weight
+        unbumped = float(problem.model.start), problem.model.volatility() or 0
+        self._weight = term.weight and partial(term.weight, *unbumped)
 
     def __call__(self, z: Array) -> Array:
         if self._weight is None:

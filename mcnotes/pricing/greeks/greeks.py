@@ -1,4 +1,4 @@
-"""The front door for sensitivities."""
+"""Estimates an option's delta, gamma and vega."""
 
 import math
 from concurrent.futures import Executor
@@ -72,14 +72,14 @@ def greeks(
         payoff looks at today's price. "likelihood" weights the payoff, which may jump
         but must not look at today's price. Both are unbiased, and need `GBM`.
         "differences" bumps the model and reuses the draws. It is always valid, but has
-        a small bias. The default is the first of the three
-        that is valid, passing over "likelihood" if the dates are many or close.
+        a small bias. The default is the first of the three that is valid, passing over
+        "likelihood" if the dates are many or close.
     bump : float, optional
         For differences, the share by which the spot and the volatility move up and
         down. The default is a twentieth of volatility·√maturity for the spot, and 0.02
         for the volatility. Very near a barrier, the spot moves only away from it. The
-        default's bias is measured on further paths, and counted in
-        the error bar. That of a bump of your own is left out, as each estimate notes.
+        default's bias is measured on further paths, and counted in the error bar. That
+        of a bump of your own is left out, as each estimate notes.
     conditional : bool
         As for `price`. It smooths the payoff, so that "pathwise" suits a digital.
     sampler, shift, construction, steps, rng, workers, executor, progress
@@ -223,8 +223,8 @@ def _with_bias_left_out(estimate: Estimate, bump: Bump, rounding: float) -> Esti
     warnings = estimate.warnings
     if rounding > max(estimate.stderr, _NEGLIGIBLE * abs(estimate.value)):
         warnings += (
-            f"the bump is so small that rounding may move the estimate by "
-            f"{rounding:.1g}, which the error bar leaves out; raise bump.",
+            "the bump is so small that rounding may move the estimate by "
+            f"{rounding:.1g}, which widens the error bar; raise bump.",
         )
     return replace(estimate, notes=(note, *estimate.notes), warnings=warnings)
 
