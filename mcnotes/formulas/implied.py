@@ -3,7 +3,6 @@
 import math
 import sys
 
-from mcnotes.core import checks
 from mcnotes.formulas.black_scholes import SIGN, black, normal_density
 
 _TOLERANCE = 1e-13
@@ -43,40 +42,23 @@ def _solve(target: float, asset: float, cash: float) -> float:
         spread = spread + step if low < spread + step < high else (low + high) / 2
 
 
-def implied_vol(
-    *,
-    price: float,
-    spot: float,
-    strike: float,
-    maturity: float,
-    rate: float,
-    div: float,
-    kind: str,
-) -> float:
-    """Return the volatility at which the Black–Scholes price equals `price`.
+def implied_spread(*, price: float, asset: float, cash: float, kind: str) -> float:
+    """Return the vol * sqrt(maturity) at which the Black–Scholes price is `price`.
 
-    A price at the no-arbitrage floor, to within rounding, gives 0.
+    `asset` and `cash` are today's values of what the option exchanges. A price at the
+    no-arbitrage floor, to within rounding, gives 0.
 
     Raises
     ------
     ValueError
-        If no volatility gives the price, or if the maturity is 0.
+        If no volatility gives the price.
 
     Examples
     --------
-    >>> call = dict(spot=110, strike=100, maturity=1, rate=0.05, div=0, kind="call")
-    >>> round(implied_vol(price=17.662954, **call), 6)
+    >>> cash = 100 * math.exp(-0.05)
+    >>> round(implied_spread(price=17.662954, asset=110, cash=cash, kind="call"), 6)
     0.2
     """
-    price = checks.real("price", price)
-    for name, number in (("maturity", maturity), ("strike", strike)):
-        if number <= 0:
-            raise ValueError(
-                f"{name} must be greater than 0 to imply a volatility, got {number}: "
-                "every volatility gives this option the same price"
-            )
-    asset = spot * math.exp(-div * maturity)
-    cash = strike * math.exp(-rate * maturity)
     floor = max(0.0, SIGN[kind] * (asset - cash))
     ceiling = asset if kind == "call" else cash
 
@@ -93,4 +75,4 @@ def implied_vol(
             f"price must be below the no-arbitrage ceiling {ceiling:.7g}, got {price}: "
             f"no volatility makes the {kind} worth that much"
         )
-    return _solve(price - floor, asset, cash) / math.sqrt(maturity)
+    return _solve(price - floor, asset, cash)

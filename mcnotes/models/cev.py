@@ -19,8 +19,8 @@ from scipy.special import exprel, ndtr
 from mcnotes.core import checks
 from mcnotes.core.types import Array
 from mcnotes.formulas.cev import cev_european
-from mcnotes.models.grid import Grid, increments
-from mcnotes.models.model import AssetModel, Model, Paths, by_formula, prepend
+from mcnotes.models.grid import Grid
+from mcnotes.models.model import AssetModel, Model, Paths, prepend
 from mcnotes.models.sde import LARGEST_LOG_VARIANCE, SDE, Power
 
 # Below this, rounding in y^(1/β) would outweigh the change in the model.
@@ -30,7 +30,7 @@ _NEGLIGIBLE_EXPONENT = 30.0
 
 
 @dataclass(frozen=True)
-class CEV(AssetModel):
+class CEV(AssetModel, formula=cev_european):
     """dS = (rate − div) S dt + sigma S^gamma dW. A price that reaches 0 stays there.
 
     Parameters
@@ -86,21 +86,18 @@ class CEV(AssetModel):
     def paths(self, grid: Grid, z: Array) -> Paths:
         b, growth = max(1 - self.gamma, _SMALLEST_BETA), self.rate - self.div
         clock = grid.times * exprel(-2 * b * growth * grid.times)
-        log_variances = self.volatility() ** 2 * increments(clock)
+        vol = self.sigma * self.spot ** (self.gamma - 1)
+        log_variances = vol**2 * np.diff(clock, prepend=0.0)
         y = _unit_diffusion(z[:, :-1], ndtr(z[:, -1]), b, b * b * log_variances)
 
         variances = None
-        if grid.continuous:  # the volatility is today's over y; take y from both ends
+        if grid.continuous:  # the volatility is vol / y; take it from both ends
             ends = np.maximum(prepend(1.0, y[:, :-1]) * y, 1e-100)
             variances = np.minimum(log_variances / ends, LARGEST_LOG_VARIANCE)
         prices = grid.at_dates(y)
         prices **= 1 / b
         prices *= self.spot * np.exp(growth * grid.dates)
         return Paths(prices, variances)
-
-    european = by_formula(cev_european)
-    digital = by_formula(cev_european, digital=True)
-    carry = AssetModel._rate_and_div
 
     def stepped(self, scheme: str | None) -> Model:
         if scheme != "euler":  # For a unit diffusion, Euler's scheme is Milstein's.

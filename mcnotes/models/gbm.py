@@ -7,15 +7,15 @@ import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.types import Array
-from mcnotes.formulas.black_scholes import european as formula
+from mcnotes.formulas.black_scholes import european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel, by_formula
+from mcnotes.models.model import AssetModel
 from mcnotes.models.sde import SDE, Power
 
 
 @dataclass(frozen=True)
-class GBM(AssetModel, LognormalModel):
+class GBM(AssetModel, LognormalModel, formula=european):
     """dS = (rate − div) S dt + vol S dW, simulated exactly from date to date.
 
     Parameters
@@ -55,10 +55,6 @@ class GBM(AssetModel, LognormalModel):
         dt = grid.gaps
         drift = self.rate - self.div - self.vol**2 / 2
         return LogSteps(mean=drift * dt, deviation=self.vol * np.sqrt(dt))
-
-    european = by_formula(formula)
-    digital = by_formula(formula, digital=True)
-    carry = AssetModel._rate_and_div
 
     def black_scholes(self) -> dict[str, Any]:
         return self._market("vol")

@@ -39,12 +39,12 @@ class Grid:
     @property
     def dt(self) -> Array:
         """The length of each step."""
-        return increments(self.times)
+        return np.ediff1d(self.times, to_begin=self.times[:1])
 
     @property
     def gaps(self) -> Array:
         """The time from each date's predecessor to it."""
-        return increments(self.dates)
+        return np.ediff1d(self.dates, to_begin=self.dates[:1])
 
     @property
     def marks(self) -> np.ndarray:
@@ -54,8 +54,3 @@ class Grid:
     def at_dates(self, table: Array) -> Array:
         """Keep the columns of the dates, out of a column for every step."""
         return table if len(self.dates) == len(self.times) else table[:, self.marks]
-
-
-def increments(times: Array) -> Array:
-    """Return `np.diff(times, prepend=0)`, which is itself slow on a short array."""
-    return times - np.concatenate([[0.0], times[:-1]])

@@ -16,7 +16,7 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.heston import heston_european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel, by_formula
+from mcnotes.models.model import AssetModel
 from mcnotes.models.variance_steps import Dynamics, euler_step, qe_step
 
 VARIANCE_SCHEMES = {"qe": qe_step, "euler": euler_step}
@@ -25,7 +25,7 @@ _SMALLEST_XI = 1e-8
 
 
 @dataclass(frozen=True)
-class Heston(AssetModel, LognormalModel):
+class Heston(AssetModel, LognormalModel, formula=heston_european):
     """dS = (rate − div) S dt + √v S dW, and dv = kappa (theta − v) dt + xi √v dB.
 
     The Feller condition, 2·kappa·theta ≥ xi², need not hold. With `conditional=True`,
@@ -105,10 +105,6 @@ class Heston(AssetModel, LognormalModel):
         mean += growth
         mean -= unexplained / 2
         return LogSteps(mean, np.sqrt(unexplained, out=unexplained), variance)
-
-    european = by_formula(heston_european)
-    digital = by_formula(heston_european, digital=True)
-    carry = AssetModel._rate_and_div
 
     def volatility(self) -> float:
         return math.sqrt(self.v0)

@@ -13,13 +13,13 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.merton import likely_counts, log_poisson, merton_series
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel, by_formula
+from mcnotes.models.model import AssetModel
 
 _MAX_INTENSITY, _MAX_LOG_JUMP = 1e6, 5
 
 
 @dataclass(frozen=True)
-class Merton(AssetModel, LognormalModel):
+class Merton(AssetModel, LognormalModel, formula=merton_series):
     """Geometric Brownian motion whose log price also takes normal jumps.
 
     The drift is lowered by the jumps' average effect, so that the price still grows at
@@ -99,10 +99,6 @@ class Merton(AssetModel, LognormalModel):
 
     def jump_chance(self, time: float) -> float:
         return -math.expm1(-self.intensity * time) * self.has_jumps
-
-    european = by_formula(merton_series)
-    digital = by_formula(merton_series, digital=True)
-    carry = AssetModel._rate_and_div
 
     def black_scholes(self) -> dict[str, Any] | None:
         return None if self.has_jumps else self._market("vol")

@@ -222,21 +222,36 @@ class Model(ABC):
         checks.store(self, **{name: check(name, getattr(self, name)) for name in names})
 
 
-class AssetModel(Model):
-    """One asset with a constant interest rate and dividend yield."""
+class ConstantRateModel(Model):
+    """A model that discounts at one continuously compounded rate."""
+
+    rate: float
+
+    def discount(self, time: float) -> float:
+        return math.exp(-self.rate * time)
+
+
+class AssetModel(ConstantRateModel):
+    """One asset with a constant interest rate and dividend yield.
+
+    A subclass that names a `formula` gets `european`, `digital` and `carry` from it.
+    """
 
     spot: float
-    rate: float
     div: float
     #: The field that is the volatility, or proportional to it, if one is
     _vol_field: ClassVar[str | None] = None
 
+    def __init_subclass__(cls: Any, formula: Any = None, **options: Any) -> None:
+        if formula:
+            cls.european = _by_formula(formula, digital=False)
+            cls.digital = _by_formula(formula, digital=True)
+            cls.carry = cls._rate_and_div
+        super().__init_subclass__(**options)
+
     def _check_market(self) -> None:
         self._check_fields(checks.positive, "spot")
         self._check_fields(checks.real, "rate", "div")
-
-    def discount(self, time: float) -> float:
-        return math.exp(-self.rate * time)
 
     def volatility(self) -> float | None:
         return getattr(self, self._vol_field) if self._vol_field else None
@@ -255,7 +270,7 @@ class AssetModel(Model):
         return {name: getattr(self, name) for name in ("spot", "rate", "div", *more)}
 
 
-def by_formula(formula: Callable[..., float], digital: bool = False) -> Callable:
+def _by_formula(formula: Callable[..., float], digital: bool) -> Callable:
     """Turn a function of `formulas/` into an `AssetModel`'s `european` or `digital`."""
     terms = {"strike", "maturity", "kind", "digital"}
     fields = inspect.signature(formula).parameters.keys() - terms

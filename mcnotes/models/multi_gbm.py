@@ -1,6 +1,5 @@
 """Correlated geometric Brownian motions."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,10 +13,11 @@ from mcnotes.core.types import Array
 from mcnotes.models.correlation import correlation_factor, correlation_matrix
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
+from mcnotes.models.model import ConstantRateModel
 
 
 @dataclass(frozen=True)
-class MultiGBM(LognormalModel):
+class MultiGBM(ConstantRateModel, LognormalModel):
     """Several assets, each a `GBM`, whose Brownian motions are correlated.
 
     Paths have shape (n, times, assets), and the simulation is exact. The assets are in
@@ -77,9 +77,6 @@ class MultiGBM(LognormalModel):
     def factor(self) -> Array:
         """The matrix A for which A Aᵀ is the covariance of a year's log returns."""
         return np.array(self.vols)[:, None] * correlation_factor(np.array(self.corr))
-
-    def discount(self, time: float) -> float:
-        return math.exp(-self.rate * time)
 
     def carry(self) -> tuple[float, Array]:
         return self.rate, np.array(self.divs)

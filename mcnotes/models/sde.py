@@ -16,7 +16,7 @@ import numpy as np
 from mcnotes.core import checks
 from mcnotes.core.types import Array
 from mcnotes.models.grid import Grid
-from mcnotes.models.model import Model, Paths
+from mcnotes.models.model import ConstantRateModel, Paths
 
 SCHEMES = ("euler", "milstein")
 ZERO_RULES = ("allow", "floor", "reflect", "truncate")
@@ -31,7 +31,7 @@ Coefficient = Callable[[Array, float], Any]
 
 
 @dataclass(frozen=True)
-class SDE(Model):
+class SDE(ConstantRateModel):
     """dX = drift(X, t) dt + diffusion(X, t) dW, simulated in small time steps.
 
     Parameters
@@ -85,9 +85,6 @@ class SDE(Model):
                     f"{name} must be a function of x and t, such as lambda x, t: "
                     f"0.2 * x, got {getattr(self, name)!r}"
                 )
-
-    def discount(self, time: float) -> float:
-        return math.exp(-self.rate * time)
 
     def stepped(self, scheme: str | None) -> Self:
         return replace(self, scheme=scheme or self.scheme)

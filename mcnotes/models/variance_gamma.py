@@ -12,11 +12,11 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.variance_gamma import variance_gamma_european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel, by_formula
+from mcnotes.models.model import AssetModel
 
 
 @dataclass(frozen=True)
-class VarianceGamma(AssetModel, LognormalModel):
+class VarianceGamma(AssetModel, LognormalModel, formula=variance_gamma_european):
     """log S moves by theta·G + sigma·√G·Z, plus the drift that makes it risk-neutral.
 
     Over a time t the clock advances by a gamma variable G with mean t and variance
@@ -76,7 +76,3 @@ class VarianceGamma(AssetModel, LognormalModel):
         clock = self.nu * gammainccinv(dt / self.nu, inside_cube(ndtr(-hidden)))
         drift = self.rate - self.div + math.log1p(-self._growth) / self.nu
         return LogSteps(drift * dt + self.theta * clock, self.sigma * np.sqrt(clock))
-
-    european = by_formula(variance_gamma_european)
-    digital = by_formula(variance_gamma_european, digital=True)
-    carry = AssetModel._rate_and_div

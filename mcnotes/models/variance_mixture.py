@@ -11,11 +11,11 @@ from mcnotes.core.types import Array
 from mcnotes.formulas.variance_mixture import log_correction, variance_mixture_european
 from mcnotes.models.grid import Grid
 from mcnotes.models.lognormal import LognormalModel, LogSteps
-from mcnotes.models.model import AssetModel, by_formula
+from mcnotes.models.model import AssetModel
 
 
 @dataclass(frozen=True)
-class VarianceMixture(AssetModel, LognormalModel):
+class VarianceMixture(AssetModel, LognormalModel, formula=variance_mixture_european):
     """The price at one date T is spot·exp((rate − div)·T + √V·Z) / E[exp(V/2)].
 
     The total variance V is T times a draw from `variance`, independent of Z. That does
@@ -72,10 +72,6 @@ class VarianceMixture(AssetModel, LognormalModel):
         total = dt * self.variance.isf(inside_cube(ndtr(-hidden)))
         correction = log_correction(self.variance, float(dt[0]))
         return LogSteps((self.rate - self.div) * dt - correction, np.sqrt(total))
-
-    european = by_formula(variance_mixture_european)
-    digital = by_formula(variance_mixture_european, digital=True)
-    carry = AssetModel._rate_and_div
 
 
 def _check_law(law: Any) -> None:

@@ -78,8 +78,8 @@ class Asian(CallOrPut):
             return np.trapezoid(values, axis=1) / (values.shape[1] - 1)
         return values.mean(axis=1)
 
-    @cached_property
-    def averages_continuously(self) -> bool:
+    @property
+    def averages_continuously(self) -> bool:  # type: ignore[override]
         return self.fixings is None
 
     def closed_form(self, model: Model) -> float | None:

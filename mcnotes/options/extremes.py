@@ -34,8 +34,8 @@ class Monitored(CallOrPut):
             dates = clean_schedule("monitoring", self.monitoring, self.maturity)
             checks.store(self, monitoring=dates, qualifier="discretely monitored")
 
-    @cached_property
-    def continuous(self) -> bool:
+    @property
+    def continuous(self) -> bool:  # type: ignore[override]
         return self.monitoring is None
 
     @cached_property

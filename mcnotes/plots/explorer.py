@@ -52,7 +52,8 @@ def explore(
         note = f"*Drawn at {settings}. Install ipywidgets to get sliders here.*"
         publish(draw(**values), f"{caption} {note}", alt)
     else:
-        _show_with_sliders(draw, caption, alt, controls, values)
+        inputs = {name: _widget(name, controls[name], values[name]) for name in values}
+        _show_with_sliders(draw, caption, alt, inputs)
 
 
 def _publish_frames(
@@ -125,17 +126,12 @@ def _widget(name: str, control: Control, value: Any) -> Any:
 
 
 def _show_with_sliders(
-    draw: Callable[..., Figure],
-    caption: str,
-    alt: str,
-    controls: Mapping[str, Control],
-    values: Mapping[str, Any],
+    draw: Callable[..., Figure], caption: str, alt: str, inputs: Mapping[str, Any]
 ) -> None:
     """The figure is an ordinary output, since a saved notebook keeps no widget."""
     import ipywidgets
     from IPython.display import DisplayHandle, display
 
-    inputs = {name: _widget(name, controls[name], values[name]) for name in controls}
     status, figure = ipywidgets.HTML(), DisplayHandle()
 
     def drawn() -> dict[str, str]:

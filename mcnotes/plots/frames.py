@@ -20,7 +20,7 @@ Control = tuple[float, float, float, float] | list[Any]
 
 # Each frame adds a tenth of a second or more to the book's build.
 MOST_FRAMES = 16
-MOST_SLIDER_STOPS = 11
+FEWEST_SLIDER_STOPS, MOST_SLIDER_STOPS = 3, 11
 DPI = 150
 
 
@@ -41,7 +41,7 @@ def stops(
     numeric = [name for name in every if not isinstance(start[name], str | bool)]
     while math.prod(counts.values()) > MOST_FRAMES:
         longest = max(numeric, key=counts.__getitem__, default=None)
-        if longest is None or counts[longest] <= 3:
+        if longest is None or counts[longest] <= FEWEST_SLIDER_STOPS:
             break
         counts[longest] -= 1
     return {name: _spread(every[name], counts[name], start[name]) for name in every}

@@ -1,6 +1,9 @@
 """Prices from formulas, against which simulations are checked."""
 
-from mcnotes.formulas import implied
+import math
+
+from mcnotes.core import checks
+from mcnotes.formulas.implied import implied_spread
 from mcnotes.models.gbm import GBM
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
@@ -73,5 +76,15 @@ def implied_vol(
             "option must be a European, whose price rises with volatility and so has "
             f"one implied volatility, got {option!r}"
         )
-    market, value = GBM(spot, rate, 0.0, div)._market(), getattr(price, "value", price)
-    return implied.implied_vol(price=value, **option._terms(), **market)
+    market = GBM(spot, rate, 0.0, div)
+    price = checks.real("price", getattr(price, "value", price))
+    for name, number in (("maturity", option.maturity), ("strike", option.strike)):
+        if number <= 0:
+            raise ValueError(
+                f"{name} must be greater than 0 to imply a volatility, got {number}: "
+                "every volatility gives this option the same price"
+            )
+    asset = market.spot * math.exp(-market.div * option.maturity)
+    cash = option.strike * market.discount(option.maturity)
+    spread = implied_spread(price=price, asset=asset, cash=cash, kind=option.kind)
+    return spread / math.sqrt(option.maturity)

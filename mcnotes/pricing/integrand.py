@@ -9,15 +9,10 @@ from mcnotes.core import checks
 from mcnotes.core.integrand import Integrand
 from mcnotes.core.types import Array
 from mcnotes.methods.path_construction import CONSTRUCTIONS, rotation
-from mcnotes.models.grid import increments
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
-from mcnotes.pricing.controls import (
-    EXPANSION,
-    ControlChoice,
-    expansion_integrand,
-    priced_controls,
-)
+from mcnotes.pricing.controls import ControlChoice, priced_controls
+from mcnotes.pricing.expansion import EXPANSION, expansion_integrand
 from mcnotes.pricing.simulation import Simulation, is_settled
 from mcnotes.pricing.validation import check_conditional
 
@@ -112,7 +107,7 @@ def _rotated(function: Callable[[Array], Array], matrix: Array, z: Array) -> Arr
 def _towards_end_point(simulation: Simulation) -> Array:
     """Return the combination of unrotated draws that sets the final price."""
     times = simulation.clocks[0]
-    direction = np.sqrt(increments(times) / times[-1])
+    direction = np.sqrt(np.ediff1d(times, to_begin=times[0]) / times[-1])
     across = across_assets(simulation, "pca", conditional=False)
     if across is not None:
         direction = np.kron(across[:, 0], direction)

@@ -5,10 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+import mcnotes as mc
 from mcnotes.formulas.black_scholes import european
-from mcnotes.formulas.implied import implied_vol
 
 CALL = dict(spot=100, strike=90, maturity=1, rate=0.05, div=0, kind="call")
+
+
+def implied_vol(*, price, strike, maturity, kind, **market):
+    return mc.implied_vol(price, mc.European(strike, maturity, kind), **market)
 
 
 def test_matches_quantlib(peer, cases):

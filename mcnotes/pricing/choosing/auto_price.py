@@ -31,6 +31,8 @@ _CONSTANT_RUN = 2**18
 # Wide draws meet the rare exception that a pilot of ordinary ones would miss.
 _WIDTHS = np.repeat([1, 2, 4, 8, 16], 256).reshape(-1, 64)
 _ROUNDING = 1e-11
+# Beyond this many assets, a formula may itself be only a close estimate.
+_EXACT_ASSETS = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -122,8 +124,7 @@ def _by_pilots(
     case, best = pilots.case, pilots.first_round()
     is_hard = best.doubtful or best.needed() > _SHORT_RUN
     is_exact = is_hard and _leaves_no_residual(case, rng)
-    # Beyond two assets, a formula may itself be only a close estimate.
-    use_formula = is_exact and np.size(case.model.start) <= 2
+    use_formula = is_exact and np.size(case.model.start) <= _EXACT_ASSETS
     if use_formula and (value := case.option.closed_form(case.model)) is not None:
         return certain(value), "mc.exact(option, model)"
     if is_exact or pilots.all_constant:

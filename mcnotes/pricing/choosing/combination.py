@@ -12,7 +12,7 @@ from mcnotes.core.shortcuts import is_users
 from mcnotes.models.model import Model
 from mcnotes.options.option import Option
 from mcnotes.options.vanilla import European
-from mcnotes.pricing.controls import EXPANSION, lognormal_sum
+from mcnotes.pricing.expansion import EXPANSION, lognormal_sum
 from mcnotes.pricing.integrand import Problem, across_assets
 from mcnotes.pricing.policy import european_value
 from mcnotes.pricing.price import run_pricing

@@ -32,6 +32,8 @@ _CLEAR_GAIN = 2
 _NEGLIGIBLE_PREMIUM = 3e-5
 # Paths have missed the tail if their mean price is below this share of the forward.
 _SHARE_OF_FORWARD = 0.1
+# A payoff has no cap if it still grows at this multiple of the highest price.
+_FAR_OUT = 1e6
 
 
 def exercise_policy(
@@ -163,7 +165,7 @@ def _misses_the_tail(option: Bermudan, model: Model, last: Array) -> bool:
     forward, highest = model.forward(option.maturity), last.max(axis=0)
     if forward is None or np.all(last.mean(axis=0) > _SHARE_OF_FORWARD * forward):
         return False
-    high, higher = option.exercise_value(np.array([1e6 * highest, 2e6 * highest]))
+    high, higher = option.exercise_value(_FAR_OUT * np.array([highest, 2 * highest]))
     return bool(higher > high)
 
 
