@@ -144,6 +144,14 @@ def test_the_bias_of_a_large_bump_is_that_of_the_formula():
     assert "spot by ±30%" in delta.notes[0]
 
 
+def test_the_error_bar_counts_the_rounding_of_a_tiny_bump():
+    with pytest.warns(mc.AccuracyWarning):
+        found = mc.greeks(CALL, GBM, 1000, method="differences", bump=1e-15, rng=8)
+    assert "which widens the error bar; raise bump" in found["delta"].warnings[-1]
+    # One last digit of the strike, over the bump
+    assert found["delta"].stderr > np.spacing(105.0) / (1e-15 * GBM.spot)
+
+
 @pytest.mark.parametrize("option", [CALL, DIGITAL], ids=["call", "digital"])
 def test_heston(option):
     estimates = mc.greeks(option, HESTON, 40_000, conditional=True, steps=24, rng=9)
