@@ -56,7 +56,7 @@ sphinx:
     templates_path: [book/_ext/templates]
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [book.js, equations.js, sliders.js]
+    html_js_files: [book.js, download.js, equations.js, sliders.js]
     html_context:
       default_mode: auto
     html_show_copyright: false

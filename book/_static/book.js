@@ -37,12 +37,3 @@ document.addEventListener("click", (event) => {
   });
   addEventListener("afterprint", () => (dataset.theme = theme));
 }
-
-// Name the source file that book/_ext/page_links.py embeds in the download button.
-document.addEventListener("DOMContentLoaded", () => {
-  const link = document.querySelector("a.btn-download-source-button");
-  if (link) {
-    link.download = DOCUMENTATION_OPTIONS.pagename.split("/").pop() + link.textContent.trim();
-    link.removeAttribute("target");
-  }
-});

@@ -1,7 +1,10 @@
 """Fixtures for the tests that need a browser, the built book or a new notebook."""
 
 import os
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Thread
 
 import nbformat
 import pytest
@@ -29,6 +32,16 @@ def site():
     if not (folder / "index.html").exists():
         unavailable("The book is not built: run `make book` first.")
     return folder
+
+
+@pytest.fixture
+def served(site):
+    """The address of the book on loopback, below the server's root."""
+    handler = partial(SimpleHTTPRequestHandler, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/html/"
+        server.shutdown()
 
 
 # Not for the whole session: Playwright keeps an event loop, which upsets other tests.

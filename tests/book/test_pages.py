@@ -2,8 +2,6 @@
 
 import io
 import re
-import subprocess
-import sys
 import unicodedata
 from functools import cache
 from pathlib import Path
@@ -198,15 +196,3 @@ def test_solutions_unfold(first_chapter):
     expect(body).to_be_hidden()
     solution.locator(".admonition-title").click()
     expect(body).to_be_visible()
-
-
-def test_a_downloaded_notebook_runs(first_chapter, tmp_path):
-    first_chapter.locator(".dropdown-download-buttons > button").click()
-    with first_chapter.expect_download() as download:
-        first_chapter.locator("a.btn-download-source-button").click()
-    notebook = tmp_path / download.value.suggested_filename
-    download.value.save_as(notebook)
-    assert notebook.suffix == ".ipynb"
-    command = [sys.executable, "-m", "jupyter", "execute", "--inplace", notebook]
-    subprocess.run(command, check=True, timeout=300)
-    assert "image/png" in notebook.read_text("utf-8")

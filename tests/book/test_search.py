@@ -1,10 +1,7 @@
 """The built book's search, in Chromium, from disk and from a server."""
 
 import re
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from threading import Thread
 
 from playwright.sync_api import expect
 
@@ -30,19 +27,13 @@ def test_the_section_that_teaches_a_term_comes_first(page, site):
         expect(page.get_by_role("status")).to_contain_text("Nothing")
 
 
-def test_the_one_search_box_leads_to_a_section_on_a_server(page, site):
-    handler = partial(SimpleHTTPRequestHandler, directory=site.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            page.goto(f"http://127.0.0.1:{server.server_port}/html/book/setup.html")
-            page.locator(".search-button__button:visible").click()  # Fails for two.
-            page.locator("input[type=search]:visible").fill("Box-Muller")
-            page.keyboard.press("Enter")
-            first = page.locator("#search-results li").first
-            first.wait_for()
-            expect(first.locator("b").first).to_have_text("Box")
-            first.locator("a").click()
-            assert "3.2. Box–Muller" in page.locator(":target > h2").inner_text()
-        finally:
-            server.shutdown()
+def test_the_one_search_box_leads_to_a_section_on_a_server(page, served):
+    page.goto(f"{served}book/setup.html")
+    page.locator(".search-button__button:visible").click()  # Fails for two.
+    page.locator("input[type=search]:visible").fill("Box-Muller")
+    page.keyboard.press("Enter")
+    first = page.locator("#search-results li").first
+    first.wait_for()
+    expect(first.locator("b").first).to_have_text("Box")
+    first.locator("a").click()
+    assert "3.2. Box–Muller" in page.locator(":target > h2").inner_text()

@@ -24,7 +24,7 @@ $t$ to today. Under geometric Brownian motion the reset date would affect only t
 discount. Here it also decides which variance the option starts from.
 """
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.special import chndtrix, ndtr
@@ -86,7 +86,8 @@ def by_fourier(
     starts = scale * chndtrix(ndtr(z), 4 * kappa * theta / xi**2, v0 * decay / scale)
     terms = dict(spot=100, strike=100, maturity=maturity - reset, rate=rate, div=0)
     terms |= dict(kappa=kappa, theta=theta, xi=xi, rho=rho)
-    prices = [heston_european(v0=v, kind="call", **terms) for v in starts]
+    call = partial(heston_european, kind="call", digital=False, **terms)
+    prices = [call(v0=v) for v in starts]
     return float(np.exp(-rate * reset) * np.average(prices, weights=weights))
 
 
