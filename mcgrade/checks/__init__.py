@@ -1,8 +1,7 @@
 """What an exercise file imports to state its checks and typical mistakes."""
 
-from mcgrade.checks.custom import Custom, expect, expect_close
+from mcgrade.checks.custom import Custom, expect, expect_close, expect_to_finish
 from mcgrade.checks.distribution import Distribution
-from mcgrade.checks.endless import expect_to_finish
 from mcgrade.checks.estimator import Estimator
 from mcgrade.checks.exact import Exact
 from mcgrade.checks.trial import Mistake, Trial

@@ -1,12 +1,17 @@
 """Compare a result with the expected one, and put the difference into words."""
 
+import re
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcgrade.checks.quantities import by_position
+NOT_FINITE = (
+    "NaN and inf come from 0/0, an overflow, or the logarithm, root or fractional "
+    "power of a negative number."
+)
+_ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth"]
 
 
 class Difference(NamedTuple):
@@ -45,6 +50,28 @@ def as_numbers(value: Any) -> np.ndarray | None:
     return array if array.dtype.kind in "biufc" else None
 
 
+def result_names(solution: Callable[..., Any], count: int) -> list[str]:
+    """Return a name for each of the `count` things that `solution` returns.
+
+    They come from a list in brackets in its docstring, as in "Return (estimate,
+    standard error) of the mean". Without one, the parts go by their position.
+    """
+    text = " ".join((solution.__doc__ or "").split())
+    for listed in re.findall(r"(?<!\w)\(((?:[^()]|\([^()]*\))+)\)", text):
+        names = re.split(r", (?![^()]*\))", listed)
+        if len(names) == count:
+            return [x if x.startswith("the ") else f"the {x}" for x in names]
+    return _by_position(count)
+
+
+def _by_position(count: int) -> list[str]:
+    """Return "the first result", "the second result" and so on."""
+    return [
+        f"the {_ORDINALS[i]} result" if i < len(_ORDINALS) else f"result {i + 1}"
+        for i in range(count)
+    ]
+
+
 def difference(
     got: Any,
     expected: Any,
@@ -58,7 +85,7 @@ def difference(
     If `expected` is a tuple, `names` says what its parts are.
     """
     if isinstance(expected, tuple):
-        names = names or by_position(len(expected))
+        names = names or _by_position(len(expected))
         listed = isinstance(got, tuple | list) or getattr(got, "ndim", 0) > 0
         if not listed or len(got) != len(expected):
             return Difference(
@@ -106,12 +133,6 @@ def _wrong_shape(got: np.ndarray, expected: np.ndarray, what: str) -> Difference
         f"Expected {what} to be {name(expected)}, got {name(got)}.",
         "Rows and columns are swapped." if swapped else "",
     )
-
-
-NOT_FINITE = (
-    "NaN and inf come from 0/0, an overflow, or the logarithm, root or fractional "
-    "power of a negative number."
-)
 
 
 def _cause(got: np.ndarray, expected: np.ndarray) -> str:

@@ -1,7 +1,10 @@
 """Write a check of your own, for what the ready-made ones do not cover."""
 
-from collections.abc import Callable
+import inspect
+import sys
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -25,6 +28,41 @@ def expect_close(
         raise Failure("custom", message, cause or found.cause)
 
 
+class _Stopped(BaseException):
+    """No Exception, so that an `except Exception` in the answer lets it through."""
+
+
+def expect_to_finish(
+    trial: Trial, arguments: Mapping[str, Any], *, lines: int, cause: str
+) -> None:
+    """Fail if one call runs more than `lines` lines of the student's own code.
+
+    Lines are counted, not seconds, so the verdict is the same on any computer. Call
+    this from a `Custom` check, and list that first: the other checks have no limit.
+    """
+    students = getattr(inspect.unwrap(trial.answer), "__globals__", None)
+    left = lines
+
+    def count(frame: FrameType, event: str, arg: Any) -> Any:
+        nonlocal left
+        if frame.f_globals is not students:
+            return None
+        left -= event == "line"
+        if left < 0:
+            raise _Stopped
+        return count
+
+    tracer = sys.gettrace()
+    sys.settrace(count)
+    try:
+        trial.invoke(arguments)
+    except _Stopped:
+        message = f"Stopped after running {lines:,} lines of your code."
+        raise Failure("endless", message, cause) from None
+    finally:
+        sys.settrace(tracer)
+
+
 @dataclass(frozen=True, eq=False)
 class Custom:
     """Run `test(trial)`, which calls `trial.call(...)` and then `expect`."""
@@ -37,19 +75,9 @@ class Custom:
         except (TypeError, ValueError, IndexError, AttributeError) as error:
             if not trial.results:
                 raise
-            # The test tripped over a result of the wrong type or shape.
+            # The test was given a result of the wrong type or shape.
             raise Failure(
                 "form",
                 "The result is not of the form that the exercise asks for: "
                 + students_traceback(error).splitlines()[-1],
             ) from error
-
-    def behaviour(self, trial: Trial) -> tuple[Any, ...]:
-        try:
-            self.run(trial)
-        except Failure as failure:
-            return (*trial.results, failure.cause)
-        return (*trial.results, "")
-
-    def distance(self, one: tuple[Any, ...], other: tuple[Any, ...]) -> float:
-        return np.inf if difference(one, other, 1e-7, 1e-12) else 0.0

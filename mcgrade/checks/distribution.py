@@ -8,11 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from mcgrade.checks import independence
 from mcgrade.checks.compare import NOT_FINITE, as_numbers, show
 from mcgrade.checks.trial import Failure, Function, Trial
 
-FALSE_ALARM = 1e-7
+# The chance of a false alarm in one comparison. Independence takes 15 or so.
+_LAW_LEVEL, _TAIL_LEVEL, _INDEPENDENCE_LEVEL = 1e-7, 1e-9, 1e-9
+_SMALL_SAMPLES, _SMALL_SIZE = 160, 40
+_SHARES = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
+# A count of rarer events than this is too far from normal to test.
+_LEAST_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,27 +79,19 @@ class Distribution:
                 f"{sample[0]:.4g} to {sample[-1]:.4g}.",
             )
 
-    def behaviour(self, trial: Trial) -> np.ndarray:
-        return np.sort(self.draws(trial, self.n, trial.rng()))
-
     def draws(self, trial: Trial, n: int, rng: np.random.Generator) -> np.ndarray:
         """Return the sample that `cdf` describes, in the order in which it came."""
         result = trial.invoke({**self.arguments, "n": n, "rng": rng})
         return self.of(self._validate(result, trial, n))
-
-    def distance(self, one: np.ndarray, other: np.ndarray) -> float:
-        at = np.concatenate([one[::20], other[::20]])
-        gap = np.abs(_share_below(one, at) - _share_below(other, at)).max()
-        return float(gap / _bound(one.size))
 
     def _require_detail(
         self, trial: Trial, draws: np.ndarray, ordered: np.ndarray
     ) -> None:
         self._require_tails(ordered)
         if draws.size == self.n:
-            independence.require_no_order(draws, ordered, self.what)
+            _require_no_order(draws, ordered, self.what)
             rng = trial.rng(50)
-            independence.require_free_counts(
+            _require_free_counts(
                 lambda n: self.draws(trial, n, rng), ordered, self.what
             )
 
@@ -106,8 +102,8 @@ class Distribution:
             for side, x in [("below", ordered[rank - 1]), ("above", ordered[-rank])]:
                 shares = np.clip(self.cdf(np.array([x - 1e-9 * abs(x), x])), 0, 1)
                 beyond, reached = shares if side == "below" else 1 - shares[::-1]
-                too_few = special.bdtr(rank - 1, size, beyond) < FALSE_ALARM / 100
-                too_many = special.bdtrc(rank - 1, size, reached) < FALSE_ALARM / 100
+                too_few = special.bdtr(rank - 1, size, beyond) < _TAIL_LEVEL
+                too_many = special.bdtrc(rank - 1, size, reached) < _TAIL_LEVEL
                 if too_few or too_many:
                     raise Failure(
                         "law",
@@ -156,4 +152,64 @@ def _share_below(ordered: np.ndarray, at: np.ndarray) -> np.ndarray:
 
 
 def _bound(size: int) -> float:
-    return float(np.sqrt(np.log(2 / FALSE_ALARM) / (2 * size)))
+    return float(np.sqrt(np.log(2 / _LAW_LEVEL) / (2 * size)))
+
+
+def _require_no_order(draws: np.ndarray, ordered: np.ndarray, what: str) -> None:
+    """Fail if a draw says something about its neighbour, or about its place."""
+    size, half = draws.size, draws.size // 2
+    # Signs about the median, and about the quartiles for the spread, suit any law.
+    low, median, high = ordered[[size // 4, half, 3 * size // 4]]
+    for marks in (draws > median, (draws < low) | (draws > high)):
+        share = marks.mean()
+        if not _LEAST_SHARE < share < 1 - _LEAST_SHARE:
+            continue
+        scores = (marks - share) / np.sqrt(share * (1 - share))
+        first, second = scores[:half], scores[half : 2 * half]
+        # Each is a standard normal if the draws are independent.
+        findings = {
+            "The first half of the array differs from the second: the draws are "
+            "sorted, or come grouped by kind.": (first - second).sum() / np.sqrt(size),
+            "Each draw is correlated with the next: they are grouped, paired, or "
+            "share a random number.": scores[1:] @ scores[:-1] / np.sqrt(size),
+            "The second half of the array is made from the same random numbers as "
+            "the first.": first @ second / np.sqrt(half),
+        }
+        for cause, score in findings.items():
+            if special.ndtr(-abs(score)) < _INDEPENDENCE_LEVEL:
+                raise Failure(
+                    "dependence",
+                    f"Expected {what} to be independent. Their histogram is right, "
+                    "but their order is not random.",
+                    f"{cause} Give every entry random numbers of its own.",
+                )
+
+
+def _require_free_counts(
+    sample: Callable[[int], np.ndarray], ordered: np.ndarray, what: str
+) -> None:
+    """Fail unless the count below a level varies between samples as a binomial's."""
+    levels = ordered[(_SHARES * ordered.size).astype(int)]
+    samples = np.array([sample(_SMALL_SIZE) for _ in range(_SMALL_SAMPLES)])
+    for level in levels:
+        counts = (samples <= level).sum(axis=1)
+        share = counts.mean() / _SMALL_SIZE
+        if not _LEAST_SHARE < share < 1 - _LEAST_SHARE:
+            continue
+        usual, seen = _SMALL_SIZE * share * (1 - share), counts.var(ddof=1)
+        freedom = 0.85 * (_SMALL_SAMPLES - 1)  # A binomial is not quite normal.
+        below = special.chdtr(freedom, freedom * seen / usual)
+        if _INDEPENDENCE_LEVEL < below < 1 - _INDEPENDENCE_LEVEL:
+            continue
+        raise Failure(
+            "dependence",
+            f"Expected {what} to be independent. Then, among {_SMALL_SIZE} of them, "
+            f"the number at or below {level:.3g} would vary from call to call with a "
+            f"standard deviation of {np.sqrt(usual):.2g}, not {np.sqrt(seen):.2g}.",
+            "The number of draws of each kind is fixed in advance, or the draws are "
+            "stratified or paired. Decide each draw by itself, so that the count is "
+            "random too."
+            if seen < usual
+            else "One random number is shared by the whole sample. Each draw needs "
+            "its own.",
+        )

@@ -4,36 +4,50 @@ import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from mcgrade.checks import runs as tests
 from mcgrade.checks.compare import NOT_FINITE, as_numbers, show
-from mcgrade.checks.noise import is_plain_noise
 from mcgrade.checks.runs import Runs
 from mcgrade.checks.trial import Failure, Function, Trial
-from mcgrade.checks.watch import Watch
+from mcgrade.checks.watch import CallRecord
 
-# An answer fails if it is SUSPECT on a first batch of runs and CONFIRMED on a fresh,
-# larger one, or BLATANT at once. Nominally that is 4e-9 false alarms a test, which
-# leaves room for estimates that are far from normal, yet a pass costs one batch.
-SUSPECT, CONFIRMED, BLATANT = 4e-3, 1e-6, 1e-18
+# An answer fails if a test rejects it at FIRST_LEVEL and then, on a fresh and larger
+# batch of runs, at SECOND_LEVEL, or at once at OUTRIGHT_LEVEL. Nominally that is 4e-9
+# false alarms a test, which leaves room for estimates that are far from normal, yet a
+# pass costs one batch.
+FIRST_LEVEL, SECOND_LEVEL, OUTRIGHT_LEVEL = 4e-3, 1e-6, 1e-18
+# Where a variance reduction is asked, an answer may do this share of the work with
+# which crude Monte Carlo would reach it, within a range of multiples of the solution's.
+_SHARE_OF_CRUDE_WORK, _LEAST_WORK_LIMIT, _MOST_WORK_LIMIT = 0.8, 1.15, 2.5
+# A solution whose work grows by less than this from n to 4 n does a fixed amount.
+_LEAST_GROWTH = 1.2
+_NOISE_STREAMS = range(30, 34)
+_NOISES: list[Callable[[np.random.Generator, int], float]] = [
+    lambda rng, n: rng.standard_normal(n).mean(),
+    lambda rng, n: rng.random(n).mean(),
+    # One draw of noise, before or after n draws that are thrown away.
+    lambda rng, n: rng.standard_normal(),
+    lambda rng, n: rng.standard_normal(n + 1)[-1],
+    lambda rng, n: (rng.random(n), rng.standard_normal())[1],
+]
 
 
 class Reference(NamedTuple):
-    """How the solution fares: the yardstick for an answer's work and noise."""
+    """The truth, and the solution's variance and work, which limit an answer's."""
 
     truth: float
     variance: float
-    work: Watch
-    work_at_4n: Watch
+    work: CallRecord
+    work_at_4n: CallRecord
 
 
 class Allowance(NamedTuple):
-    """The least and the most work allowed, in a unit that `Watch` counts."""
+    """The least and the most work allowed, in a unit that `CallRecord` counts."""
 
-    unit: str
+    unit: Literal["evaluations", "draws"]
     least: float
     most: float
 
@@ -92,29 +106,21 @@ class Estimator:
     def run(self, trial: Trial) -> None:
         arguments = {**self.arguments, "n": self.n}
         pair(trial.invoke({**arguments, "rng": trial.rng()}))
-        _, watch = trial.require_rng(arguments)
-        self._require_work(trial, watch)
+        _, record = trial.require_rng(arguments)
+        self._require_work(trial, record)
         batch = self._batch(trial, self.runs, stream=100)
         try:
-            self._judge(trial, *batch, SUSPECT)
+            self._judge(trial, *batch, FIRST_LEVEL)
         except Failure:
-            self._judge(trial, *batch, BLATANT)
-            self._judge(trial, *self._batch(trial, 4 * self.runs, 200), CONFIRMED)
-        yardstick = Trial(trial.solution, trial.solution, trial.seed)
-        if is_plain_noise(trial, arguments) and not is_plain_noise(
-            yardstick, arguments
-        ):
+            self._judge(trial, *batch, OUTRIGHT_LEVEL)
+            self._judge(trial, *self._batch(trial, 4 * self.runs, 200), SECOND_LEVEL)
+        solved = Trial(trial.solution, trial.solution, trial.seed)
+        if _is_plain_noise(trial, arguments) and not _is_plain_noise(solved, arguments):
             raise Failure(
                 "noise",
                 "The estimate is a fixed number plus a multiple of the raw draws. "
                 "Simulate the quantity that the exercise describes.",
             )
-
-    def behaviour(self, trial: Trial) -> Runs:
-        return self._repeat(trial, self.n, 2 * self.runs, stream=300)
-
-    def distance(self, one: Runs, other: Runs) -> float:
-        return tests.distance(one, other)
 
     @functools.cache  # noqa: B019 (checks live as long as their module)
     def reference(self, solution: Function) -> Reference:
@@ -122,10 +128,10 @@ class Estimator:
         trial = Trial(solution, solution, [0])
         truth = self.truth(**self.arguments) if callable(self.truth) else self.truth
         runs = self._repeat(trial, self.n, max(self.runs // 8, 4), stream=0)
-        work = [self._watch(trial, n) for n in (self.n, 4 * self.n)]
+        work = [self._record(trial, n) for n in (self.n, 4 * self.n)]
         return Reference(float(truth), self.n * runs.reported**2, *work)
 
-    def _watch(self, trial: Trial, n: int) -> Watch:
+    def _record(self, trial: Trial, n: int) -> CallRecord:
         return trial.watch({**self.arguments, "n": n, "rng": trial.rng()})[1]
 
     def _repeat(self, trial: Trial, n: int, count: int, stream: int) -> Runs:
@@ -140,12 +146,12 @@ class Estimator:
     def _judge(self, trial: Trial, runs: Runs, longer: Runs, level: float) -> None:
         reference = self.reference(trial.solution)
         tests.require_unbiased(runs, reference.truth, self.bias, level)
-        tests.require_honest_error(runs, self.error_slack, level)
+        tests.require_true_error(runs, self.error_slack, level)
         self._require_precision(runs, self.variance_limit(trial.solution), level)
         tests.require_convergence(runs, longer, level)
         if longer.count >= 10:
             trial.last_call = {**trial.last_call, "n": longer.n}
-            tests.require_honest_error(longer, self.error_slack, level)
+            tests.require_true_error(longer, self.error_slack, level)
             trial.last_call = {**trial.last_call, "n": runs.n}
 
     def _require_precision(self, runs: Runs, limit: float, level: float) -> None:
@@ -163,7 +169,7 @@ class Estimator:
             )
         if tests.exceeds_variance(runs, limit, level):
             # If only the reported error is too large, that is the thing to say.
-            tests.require_honest_error(runs, 1.25 * self.error_slack, SUSPECT**2)
+            tests.require_true_error(runs, 1.25 * self.error_slack, FIRST_LEVEL**2)
             raise Failure("variance", message)
 
     def variance_limit(self, solution: Function) -> float:
@@ -175,20 +181,20 @@ class Estimator:
     def allowance(self, solution: Function) -> Allowance:
         """Return the work that an answer may do at the check's `n`."""
         work = self.reference(solution).work
-        unit = "evaluations" if work.evaluations >= self.n / 4 else "draws"
-        usual = getattr(work, unit)
+        has_integrand = work.evaluations >= self.n / 4
+        usual = work.evaluations if has_integrand else work.draws
         least, most = min(usual / 4, self.n / 8), 100.0 * max(usual, self.n)
         if self.reduction:
-            # Too little for crude Monte Carlo to reach the reduction by brute force.
-            most = usual * min(max(0.8 * self.reduction, 1.15), 2.5)
+            multiple = max(_SHARE_OF_CRUDE_WORK * self.reduction, _LEAST_WORK_LIMIT)
+            most = usual * min(multiple, _MOST_WORK_LIMIT)
         if self.work:
             least, most = self.work[0] * self.n, self.work[1] * self.n
-        return Allowance(unit, least, most)
+        return Allowance("evaluations" if has_integrand else "draws", least, most)
 
-    def _require_work(self, trial: Trial, watch: Watch) -> None:
+    def _require_work(self, trial: Trial, record: CallRecord) -> None:
         reference = self.reference(trial.solution)
         unit, least, most = self.allowance(trial.solution)
-        done, usual = getattr(watch, unit), getattr(reference.work, unit)
+        done, usual = getattr(record, unit), getattr(reference.work, unit)
         words = WORK[unit]
         if done < least:
             raise Failure(
@@ -203,8 +209,8 @@ class Estimator:
                 "compared at equal cost, so keep to the budget that n sets.",
             )
         growth = getattr(reference.work_at_4n, unit) / max(usual, 1)
-        later = getattr(self._watch(trial, 4 * self.n), unit)
-        if growth > 1.2 and later < done * growth**0.25:
+        later = getattr(self._record(trial, 4 * self.n), unit)
+        if growth > _LEAST_GROWTH and later < done * growth**0.25:
             raise Failure(
                 "n",
                 f"Expected the work to grow with n, but counted {done} {words} for "
@@ -238,3 +244,20 @@ def _number(value: Any) -> float | None:
     if array is None or array.size != 1 or array.dtype.kind == "c":
         return None
     return float(array.item())
+
+
+def _is_plain_noise(trial: Trial, arguments: Mapping[str, Any]) -> bool:
+    """Tell whether the estimate is a + b × (raw draws), to rounding error.
+
+    No simulation of a non-linear function is, whatever order it draws in.
+    """
+    results = [trial.invoke({**arguments, "rng": trial.rng(s)}) for s in _NOISE_STREAMS]
+    values = np.array([np.ravel(result[0])[0] for result in results], dtype=float)
+    values -= values.mean()
+    for noise in _NOISES:
+        draws = np.array([noise(trial.rng(s), arguments["n"]) for s in _NOISE_STREAMS])
+        draws -= draws.mean()
+        line = draws * (draws @ values) / (draws @ draws)
+        if np.abs(values - line).max() < 1e-6 * np.ptp(values):
+            return True
+    return False

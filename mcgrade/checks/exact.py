@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mcgrade.checks.compare import Difference, difference
-from mcgrade.checks.quantities import quantities
+from mcgrade.checks.compare import Difference, difference, result_names
 from mcgrade.checks.trial import Failure, Function, Trial
 
 # A student may well take the quantile from SciPy where a statement says 1.96.
@@ -39,7 +38,8 @@ class Exact:
     atol: float = 1e-10
 
     def run(self, trial: Trial) -> None:
-        for arguments in self.cases(trial):
+        rng = trial.rng()
+        for arguments in [*(self.case(rng) for _ in range(self.count)), *self.edges]:
             self.run_on(trial, arguments)
 
     def run_on(self, trial: Trial, arguments: Mapping[str, Any]) -> None:
@@ -59,19 +59,8 @@ class Exact:
             if not difference(got, also_right, self.rtol, self.atol):
                 return None
         parts = len(expected) if isinstance(expected, tuple) else 0
-        names = quantities(trial.solution, parts)
+        names = result_names(trial.solution, parts)
         return difference(got, expected, self.rtol, self.atol, names=names)
-
-    def behaviour(self, trial: Trial) -> tuple[Any, ...]:
-        return tuple(trial.invoke(arguments) for arguments in self.cases(trial))
-
-    def distance(self, one: tuple[Any, ...], other: tuple[Any, ...]) -> float:
-        return np.inf if difference(one, other, self.rtol, self.atol) else 0.0
-
-    def cases(self, trial: Trial) -> list[Mapping[str, Any]]:
-        """Return the arguments of every call that the check makes."""
-        rng = trial.rng()
-        return [*(self.case(rng) for _ in range(self.count)), *self.edges]
 
 
 def with_unrounded_quantile(solution: Function) -> Function | None:

@@ -11,6 +11,13 @@ from scipy import special
 
 from mcgrade.checks.trial import Failure
 
+# A normal law has a kurtosis of 3. The caps keep a few outliers from giving an answer a
+# wide tolerance.
+_KURTOSIS_RANGE, _SCATTER_RANGE = (3, 9), (0.01, 4)
+# A reported error within these multiples of a known wrong one is taken for it.
+_LEAST_RATIO, _MOST_RATIO = 0.87, 1.15
+_LEAST_FALL = 0.2
+
 
 @dataclass(frozen=True)
 class Runs:
@@ -38,15 +45,14 @@ class Runs:
     def spread_freedom(self) -> float:
         """Degrees of freedom of `spread`: fewer when the tails are heavy."""
         scores = (self.values - self.values.mean()) / (self.spread or 1)
-        # The cap keeps a few wild runs from buying an answer a wide tolerance.
-        kurtosis = np.clip(np.nan_to_num(np.mean(scores**4)), 3, 9)
+        kurtosis = np.clip(np.nan_to_num(np.mean(scores**4)), *_KURTOSIS_RANGE)
         return float(2 * (self.count - 1) / (kurtosis - 1))
 
     @property
     def reported_freedom(self) -> float:
         """Degrees of freedom of `reported`, likewise."""
         scatter = np.var((self.errors / (self.reported or 1)) ** 2)
-        return float(2 * self.count / np.clip(np.nan_to_num(scatter), 0.01, 4))
+        return float(2 * self.count / np.clip(np.nan_to_num(scatter), *_SCATTER_RANGE))
 
     def quantile(self, level: float) -> float:
         """Return the two-sided critical value of Student's t."""
@@ -76,7 +82,7 @@ def require_unbiased(runs: Runs, truth: float, allowance: float, level: float) -
     )
 
 
-def require_honest_error(runs: Runs, slack: float, level: float) -> None:
+def require_true_error(runs: Runs, slack: float, level: float) -> None:
     """The reported standard error is the real one, to within the factor `slack`."""
     real, reported = np.float64(runs.spread), np.float64(runs.reported)
     top, bottom = runs.spread_freedom, runs.reported_freedom
@@ -85,7 +91,7 @@ def require_honest_error(runs: Runs, slack: float, level: float) -> None:
     if min(too_large, too_small) >= level / 2:
         return
     root = np.sqrt(runs.n)
-    suspects = {
+    causes = {
         "It is √n times too large: divide the standard deviation by √n.": real * root,
         "It is √n times too small: divide by √n, not by n.": real / root,
         "This is the variance of the estimate: take its square root.": real**2,
@@ -93,7 +99,7 @@ def require_honest_error(runs: Runs, slack: float, level: float) -> None:
             runs.n * real**2
         ),
     }
-    fits = [cause for cause, x in suspects.items() if 0.87 < reported / x < 1.15]
+    fits = [k for k, x in causes.items() if _LEAST_RATIO < reported / x < _MOST_RATIO]
     raise Failure(
         "error bar",
         f"Expected a standard error near {real:.3g}, which is how much your estimate "
@@ -118,27 +124,9 @@ def require_convergence(runs: Runs, longer: Runs, level: float) -> None:
     """With four times the draws, the standard error falls by a fifth at least."""
     before, after = runs.errors.mean(), longer.errors.mean()
     noise = runs.errors.std(ddof=1) * np.sqrt(1 / longer.count + 1 / runs.count)
-    if after > 0.8 * before + runs.quantile(level) * noise:
+    if after > (1 - _LEAST_FALL) * before + runs.quantile(level) * noise:
         raise Failure(
             "n",
             f"Expected the standard error to halve, or better, from n={runs.n} to "
             f"n={longer.n}, but it went from {before:.3g} to {after:.3g}.",
         )
-
-
-def distance(one: Runs, other: Runs) -> float:
-    """Return the largest gap in mean, reported error or spread, in units of chance."""
-
-    def gap(a: np.ndarray, b: np.ndarray, slack: float) -> float:
-        noise = 4 * np.sqrt((a.var() + b.var()) / a.size) + slack * abs(b.mean())
-        return float(abs(a.mean() - b.mean()) / (noise + 1e-300))
-
-    def squares(runs: Runs) -> np.ndarray:
-        return (runs.values - runs.values.mean()) ** 2
-
-    gaps = [
-        gap(one.values, other.values, 1e-12),
-        gap(one.errors, other.errors, 0.01),
-        gap(squares(one), squares(other), 0.01),
-    ]
-    return float(np.round(np.max(gaps), 6))

@@ -6,16 +6,23 @@ import inspect
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from mcgrade.checks.calls import definition_of, write_call
 from mcgrade.checks.compare import difference, show
-from mcgrade.checks.watch import CountingBits, Watch, package_of
+from mcgrade.checks.watch import CallRecord, CountingBits, package_of
 from mcgrade.text.python_text import is_stub
 
 Function = Callable[..., Any]
+Arguments = Mapping[str, Any]
+FailureKind = (
+    Literal["raised", "none", "endless", "form", "finite", "constant"]
+    | Literal["value", "bias", "error bar", "variance", "law", "custom"]
+    | Literal["forbidden call", "rng", "noise", "dependence", "n"]
+    | Literal["too little work", "too much work"]
+)
 _MUTABLE = (np.ndarray, list, tuple, dict)
 _LEFTOVER_RAISE = (
     "A stub's `raise NotImplementedError` is still reached. Delete that line, and end "
@@ -39,7 +46,7 @@ class Mistake:
 class Failure(Exception):
     """A verdict of "wrong". Answers that fail in the same way share a `kind`."""
 
-    def __init__(self, kind: str, message: str, cause: str = "") -> None:
+    def __init__(self, kind: FailureKind, message: str, cause: str = "") -> None:
         super().__init__(message)
         self.kind, self.message, self.cause = kind, message, cause
 
@@ -73,7 +80,7 @@ class Trial:
     ) -> None:
         self.answer, self.solution, self.seed = answer, solution, seed
         self._library = library
-        self.last_call: Mapping[str, Any] = {}
+        self.last_call: Arguments = {}
         self.results: list[Any] = []
         self._parameters = _parameters_of(solution)
 
@@ -85,25 +92,25 @@ class Trial:
         """Call the answer on copies of the arguments, named as in the solution."""
         return self.watch(arguments)[0]
 
-    def watch(self, arguments: Mapping[str, Any]) -> tuple[Any, Watch]:
+    def watch(self, arguments: Arguments) -> tuple[Any, CallRecord]:
         """Call the answer, and return its result with a record of its work."""
-        watch = Watch(self._library)
-        result = self.invoke(arguments, watch)
-        if watch.borrowed:
+        record = CallRecord(self._library)
+        result = self.invoke(arguments, record)
+        if record.forbidden_call:
             raise Failure(
-                "borrowed",
-                f"Your function ran {watch.borrowed}. The exercise is to write the "
-                "method yourself, with NumPy and SciPy only.",
+                "forbidden call",
+                f"Your function ran {record.forbidden_call}. The exercise is to write "
+                "the method yourself, with NumPy and SciPy only.",
             )
         self.results.append(result)
-        return result, watch
+        return result, record
 
-    def invoke(self, arguments: Mapping[str, Any], watch: Watch | None = None) -> Any:
+    def invoke(self, arguments: Arguments, record: CallRecord | None = None) -> Any:
         """Call the answer, turning whatever goes wrong into a verdict."""
         self.last_call = arguments
         values = self.in_order(arguments)
         try:
-            result = watch.run(self.answer, values) if watch else self.answer(*values)
+            result = record.run(self.answer, values) if record else self.answer(*values)
         except NotImplementedError as error:
             definition = definition_of(self.answer)
             if definition is None or is_stub(definition):
@@ -115,7 +122,7 @@ class Trial:
             raise Failure("none", "Got None.", "The function has no `return`.")
         return result
 
-    def in_order(self, arguments: Mapping[str, Any]) -> list[Any]:
+    def in_order(self, arguments: Arguments) -> list[Any]:
         """Copy the arguments into a list, since a student may rename parameters."""
         if unknown := arguments.keys() - self._parameters.keys():
             raise TypeError(f"the solution has no parameter called {unknown.pop()!r}")
@@ -136,9 +143,9 @@ class Trial:
         by_name = theirs[: len(arguments)] == list(arguments)
         return write_call(self.solution.__name__, arguments, by_name=by_name)
 
-    def require_rng(self, arguments: Mapping[str, Any]) -> tuple[Any, Watch]:
+    def require_rng(self, arguments: Arguments) -> tuple[Any, CallRecord]:
         """Fail unless `rng`, and nothing else, decides the result; return one call."""
-        first, watch = self.watch({**arguments, "rng": self.rng(1)})
+        first, record = self.watch({**arguments, "rng": self.rng(1)})
         # A count of hits can repeat by chance, so both tests take several tries.
         again = (self.invoke({**arguments, "rng": self.rng(1)}) for _ in range(3))
         if any(difference(result, first, 1e-9, 0) for result in again):
@@ -150,14 +157,14 @@ class Trial:
             )
         others = (self.invoke({**arguments, "rng": self.rng(s)}) for s in range(2, 22))
         if any(difference(other, first, 0, 0) for other in others):
-            return first, watch
+            return first, record
         message = f"Got {show(first)} whatever the seed of `rng`."
-        if watch.draws:
+        if record.draws:
             raise Failure(
                 "constant",
                 message,
                 "You draw from `rng`, but every draw leads to the same value. If that "
-                "is 0, no simulated path reaches the region that pays.",
+                "is 0, no draw reaches the region that counts.",
             )
         raise Failure(
             "rng",
@@ -172,9 +179,3 @@ class Check(Protocol):
 
     def run(self, trial: Trial) -> None:
         """Raise `Failure` if the answer is wrong."""
-
-    def behaviour(self, trial: Trial) -> Any:
-        """Return what the answer does, for comparison with a known mistake."""
-
-    def distance(self, one: Any, other: Any) -> float:
-        """Compare two behaviours: 0 if identical, at most 1 if chance explains it."""

@@ -1,4 +1,4 @@
-"""Watch one call of a student's function: what it draws, evaluates and borrows.
+"""CallRecord one call of a student's function: what it draws, evaluates and calls.
 
 No code of the grader or of the course may run during such a call, but for the
 diagnosis's meter.
@@ -17,7 +17,7 @@ import numpy as np
 
 EXERCISE_MODULES = "mcgrade.exercise_file_"
 _METER = "mcgrade.diagnosis.meter"
-_current: ContextVar["Watch | None"] = ContextVar("watch", default=None)
+_current: ContextVar["CallRecord | None"] = ContextVar("record", default=None)
 
 
 def package_of(frame: FrameType) -> str:
@@ -26,12 +26,12 @@ def package_of(frame: FrameType) -> str:
 
 
 class CountingBits(np.random.SFC64):
-    """A bit generator whose spawned children report to the watch in progress."""
+    """A bit generator whose spawned children report to the record of the call."""
 
     def __init__(self, seed: Any = None) -> None:
         super().__init__(seed)
-        if watch := _current.get():
-            watch.follow(self)
+        if record := _current.get():
+            record.follow(self)
 
     def position(self) -> int:
         """Return SFC64's own counter, which goes up by one for each 64-bit draw."""
@@ -50,7 +50,7 @@ class Printed(io.TextIOBase):
         return len(text)
 
 
-class Watch:
+class CallRecord:
     """The record of one call.
 
     Attributes
@@ -61,16 +61,16 @@ class Watch:
     evaluations : int
         Values computed by the first function among the arguments. Repeating a call
         on the same points counts once.
-    borrowed : str or None
+    forbidden_call : str or None
         The first function of the grader or of `library` that ran, other than those
         supplied.
     """
 
     def __init__(self, library: str = "") -> None:
-        self._off_limits = {"mcgrade", library}
+        self._forbidden = {"mcgrade", library}
         self.draws = 0
         self.evaluations = 0
-        self.borrowed: str | None = None
+        self.forbidden_call: str | None = None
         self._streams: list[tuple[CountingBits, int]] = []
         self._seen: set[int] = set()
         self._functions = 0
@@ -103,10 +103,10 @@ class Watch:
             return type(value)(map(self._supply, value))
         elif inspect.isroutine(value) or isinstance(value, functools.partial):
             self._functions += 1
-            return self._permit(value, counted=self._functions == 1)
+            return self._wrapped(value, counted=self._functions == 1)
         return value
 
-    def _permit(self, function: Callable[..., Any], counted: bool) -> Any:
+    def _wrapped(self, function: Callable[..., Any], counted: bool) -> Any:
         def supplied(*args: Any, **kwargs: Any) -> Any:
             self._inside_supplied += 1
             try:
@@ -132,13 +132,13 @@ class Watch:
         if module == "scipy.stats._qmc":
             if name == "QMCEngine.random":
                 self.draws += int(frame.f_locals["n"] * frame.f_locals["self"].d)
-            return None if self._inside_qmc else self._excuse_draws(frame)
+            return None if self._inside_qmc else self._uncounted_draws(frame)
         is_allowed = self._inside_supplied or module in (__name__, _METER)
-        if package_of(frame) in self._off_limits and not (is_allowed or self.borrowed):
-            self.borrowed = f"{module}.{name}"
+        if package_of(frame) in self._forbidden and not is_allowed:
+            self.forbidden_call = self.forbidden_call or f"{module}.{name}"
         return None
 
-    def _excuse_draws(self, frame: FrameType) -> Callable[..., Any]:
+    def _uncounted_draws(self, frame: FrameType) -> Callable[..., Any]:
         """Return a tracer that takes what `frame` draws off the count."""
         self._inside_qmc, frame.f_trace_lines = True, False
         before = self._drawn()

@@ -23,7 +23,7 @@ _LISTED, _EDITS, _HINT, _SMALLEST = 1_200_000, 2_400_000, 200_000, 200_000
 # The tests set this, so that an error in an experiment is not passed over.
 STRICT = False
 # These verdicts speak for themselves, whichever mistake the answer resembles.
-_SELF_EVIDENT = {"borrowed", "none", "rng", "noise"}
+_SELF_EVIDENT = {"forbidden call", "none", "rng", "noise"}
 # No edit is sought for these, which are about how a result is reached.
 _ABOUT_THE_METHOD = {"too much work", "too little work", "n", "dependence", "endless"}
 # With these verdicts, a listed mistake is a slip. A "variance" lacks the method itself.

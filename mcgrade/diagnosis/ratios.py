@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcgrade.checks.compare import as_numbers
-from mcgrade.checks.quantities import quantities
+from mcgrade.checks.compare import as_numbers, result_names
 from mcgrade.diagnosis.benches.bench import Bench
 from mcgrade.diagnosis.benches.estimates import EstimateBench
 from mcgrade.diagnosis.benches.exact import ExactBench, first_wrong_part, part_of
@@ -137,7 +136,7 @@ def _pairs(bench: Bench) -> tuple[str, list[Pair]]:
                 pairs.append(Pair(arguments, got * 1.0, expected * 1.0, check.rtol))
         if part is None:
             return "the result", pairs
-        return quantities(case.exercise.solution, len(case.solution.result))[
+        return result_names(case.exercise.solution, len(case.solution.result))[
             part
         ], pairs
     if not isinstance(bench, EstimateBench):
@@ -156,4 +155,4 @@ def _pairs(bench: Bench) -> tuple[str, list[Pair]]:
             pairs.append(Pair(setting.arguments, *means, np.hypot(*errors)))
     if any(not pair.noise < 0.2 for pair in pairs):
         pairs = [pair for pair in pairs if pair.noise < 0.2]
-    return quantities(case.exercise.solution, 2)[error_bar], pairs
+    return result_names(case.exercise.solution, 2)[error_bar], pairs

@@ -5,7 +5,7 @@ import functools
 
 import numpy as np
 
-from mcgrade.checks.quantities import quantities
+from mcgrade.checks.compare import result_names
 from mcgrade.checks.trial import Function
 from mcgrade.diagnosis import symptoms, syntax
 from mcgrade.diagnosis.benches.bench import Bench
@@ -199,7 +199,9 @@ class Repairs:
         part = first_wrong_part(self.case)
         if part is None:
             return self.case.failure.kind == "error bar"
-        names = quantities(self.case.exercise.solution, len(self.case.solution.result))
+        names = result_names(
+            self.case.exercise.solution, len(self.case.solution.result)
+        )
         return "standard error" in names[part]
 
     def _place(self, node: ast.AST) -> str:
