@@ -1,8 +1,10 @@
 """All that the grader knows of the course that uses it."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePath
+
+from mcgrade.vocabulary import Vocabulary
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,8 @@ class Course:
     is_course_text : callable
         Given a file's path and an exercise's name, tells whether a function of that
         name there is part of the course's pages, and so no answer.
+    vocabulary : Vocabulary
+        The formulas and words of the subject, for the diagnosis of a wrong answer.
     """
 
     address: str
@@ -37,6 +41,7 @@ class Course:
     pages: Callable[[Collection[int]], Mapping[str, str]] = lambda chapters: {}
     model_exercise: Path | None = None
     is_course_text: Callable[[PurePath, str], bool] = lambda path, name: False
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
 
     @property
     def name(self) -> str:

@@ -120,13 +120,15 @@ def _explained(
 ) -> Result:
     """Add the diagnosis to a verdict, and show the failure on the smallest input."""
     with isolated():
-        diagnosis = causes.diagnose(exercise, check, trial, failure)
-    if diagnosis.smallest and isinstance(check, Exact):
+        finding, smallest = causes.diagnose(exercise, check, trial, failure)
+    if smallest and isinstance(check, Exact):
         try:
             with isolated() as printed:
-                check.run_on(trial, diagnosis.smallest)
+                check.run_on(trial, smallest)
         except Failure as smaller:
             message = _wrong(trial, smaller, printed).message
             verdict = dataclasses.replace(verdict, message=message)
-    found = tuple(diagnosis.causes)
-    return Result("wrong", verdict.message, found, diagnosis.sure, diagnosis.one_slip)
+    if finding is None:
+        return verdict
+    found = (finding.text, *finding.alternatives)
+    return Result("wrong", verdict.message, found, finding.sure, finding.one_slip)

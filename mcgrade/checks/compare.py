@@ -50,6 +50,12 @@ def as_numbers(value: Any) -> np.ndarray | None:
     return array if array.dtype.kind in "biufc" else None
 
 
+def is_finite(result: Any) -> bool:
+    """Tell whether every number in a result, or in a tuple of them, is finite."""
+    parts = map(as_numbers, result if isinstance(result, tuple) else [result])
+    return all(x is None or np.isfinite(x).all() for x in parts)
+
+
 def result_names(solution: Callable[..., Any], count: int) -> list[str]:
     """Return a name for each of the `count` things that `solution` returns.
 

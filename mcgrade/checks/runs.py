@@ -32,6 +32,14 @@ class Runs:
         return self.values.size
 
     @property
+    def mean(self) -> float:
+        return self.values.mean()
+
+    @property
+    def mean_error(self) -> float:
+        return self.spread / self.count**0.5
+
+    @property
     def spread(self) -> float:
         """The real standard error: the standard deviation of the estimates."""
         return float(self.values.std(ddof=1))
@@ -61,8 +69,7 @@ class Runs:
 
 def require_unbiased(runs: Runs, truth: float, allowance: float, level: float) -> None:
     """The mean of the estimates is the true value, judged by their real spread."""
-    mean = runs.values.mean()
-    noise = runs.quantile(level) * runs.spread / np.sqrt(runs.count)
+    mean, noise = runs.mean, runs.quantile(level) * runs.mean_error
     tolerance = allowance + noise + 1e-12 * abs(truth)
     if abs(mean - truth) <= tolerance:
         return

@@ -23,7 +23,10 @@ _TAKES_A_SIZE = {
     *("repeat", "bincount", "permutation", "factorial", "comb", "range", "vander"),
 }
 _NEEDS_FINITE = {"lstsq", "svd", "pinv", "eig", "eigh", "eigvalsh"}
-# Nominal microseconds for each number, where that is far above an addition's.
+# Nominal microseconds
+_STATEMENT, _OPERATION, _NUMBER, _LIBRARY_CALL = 0.8, 0.2, 0.002, 1.3
+_COMPILING, _COMPILING_A_NODE = 60, 2.8
+# The same for each number, where that is far above an addition's.
 _SLOW = {
     **dict.fromkeys(["exp", "log", "random", "uniform", "cumsum", "where"], 0.005),
     **dict.fromkeys(["standard_normal", "normal", "rvs", "exponential"], 0.012),
@@ -41,6 +44,14 @@ _COMPUTES: dict[Any, str] = {
 }
 
 
+def attempt(function: Function, values: list[Any]) -> Any:
+    """Return what the call returns, or None if it fails."""
+    try:
+        return function(*values)
+    except (Exception, SystemExit):
+        return None
+
+
 class Builder:
     """Compiles variants of one program. No variant can hang or take much memory."""
 
@@ -48,33 +59,33 @@ class Builder:
         self.program, self.meter = program, meter
         self._overhead = 0.0
         self._guarded: dict[ast.AST, ast.AST] = {}
-        self._prices: dict[ast.AST, tuple[float, float]] = {}
+        self._work: dict[ast.AST, tuple[float, float]] = {}
         self._hooked: dict[ast.AST, Function] = {}
         self._hook: Callable[[Any], Any] = lambda value: value
-        self._price_of_compiling = 60 + 2.8 * len(program.parent)
+        self._compiling_work = _COMPILING + _COMPILING_A_NODE * len(program.parent)
 
-    def calibrate(self, run: Callable[[Function], Any]) -> None:
-        """Price in the library calls of one run, which for SciPy are most of it."""
+    def calibrate(self, example: Callable[[], list[Any]]) -> None:
+        """Allow for the library calls of one run, which for SciPy are most of it."""
         function, calls = self.build(), 0
 
         def count(frame: Any, event: str, arg: Any) -> None:
             nonlocal calls
             calls += event == "call"
 
-        run(function)  # so that imports and caches are not counted
+        attempt(function, example())  # so that imports and caches are not counted
         before, profiler = self.meter.statements, sys.getprofile()
         sys.setprofile(count)
         try:
-            run(function)
+            attempt(function, example())
         finally:
             sys.setprofile(profiler)
         statements = max(self.meter.statements - before, 1)
-        self._overhead = 1.3 * max(calls - statements, 0) / statements
+        self._overhead = _LIBRARY_CALL * max(calls - statements, 0) / statements
         self._guarded.clear()
 
     def build(self, changes: Changes | None = None, **names: Any) -> Function:
         """Return the function, with some nodes replaced and some names added."""
-        self.meter.charge(self._price_of_compiling)
+        self.meter.charge(self._compiling_work)
         changes = changes or {}
         above = {x for node in changes for x in self.program.ancestors(node)}
         tree = self._guard(self.program.tree, changes, above)
@@ -95,9 +106,8 @@ class Builder:
         This compiles once for each node, and holds until the next call.
         """
         if node not in self._hooked:
-            self._hooked[node] = self.build(
-                {node: syntax.call("_hook", node)}, _hook=lambda x: self._hook(x)
-            )
+            changes: Changes = {node: syntax.call("_hook", node)}
+            self._hooked[node] = self.build(changes, _hook=lambda x: self._hook(x))
         self._hook = hook
         return self._hooked[node]
 
@@ -120,9 +130,9 @@ class Builder:
 
     def _with_guards(self, plain: ast.AST, node: Any) -> ast.AST:
         if (field := _COMPUTES.get(type(node))) and getattr(node, field):
-            fixed, each = self._price(plain, field)
-            prices = syntax.number(fixed + self._overhead), syntax.number(each)
-            setattr(node, field, syntax.call("_after", getattr(node, field), *prices))
+            fixed, each = self._work_of(plain, field)
+            work = syntax.number(fixed + self._overhead), syntax.number(each)
+            setattr(node, field, syntax.call("_after", getattr(node, field), *work))
         elif isinstance(node, ast.BinOp) and syntax.literal(node.right) is None:
             guard = {ast.Pow: "power", ast.LShift: "shift"}.get(type(node.op))
             if guard:
@@ -130,7 +140,11 @@ class Builder:
         elif syntax.called(node) == "polyfit":
             node.func, node.args = syntax.parsed("_guards.fit"), [node.func, *node.args]
         elif (function := syntax.called(node)) in _TAKES_A_SIZE | _NEEDS_FINITE:
-            guard = "_guards.modest" if function in _TAKES_A_SIZE else "_guards.finite"
+            guard = (
+                "_guards.limited_size"
+                if function in _TAKES_A_SIZE
+                else "_guards.finite"
+            )
             node.args = [
                 x if isinstance(x, ast.Starred) else syntax.call(guard, x)
                 for x in node.args
@@ -141,15 +155,15 @@ class Builder:
             ]
         return node
 
-    def _price(self, node: ast.AST, field: str) -> tuple[float, float]:
-        """Return what a statement costs, and what it costs for each number."""
-        if node not in self._prices:
+    def _work_of(self, node: ast.AST, field: str) -> tuple[float, float]:
+        """Return the work of a statement, and its work for each number."""
+        if node not in self._work:
             parts = ast.walk(getattr(node, field))
             operations = [x for x in parts if isinstance(x, _OPERATIONS)]
-            each = sum(_SLOW.get(syntax.called(x), 0.002) for x in operations)
-            fixed = sum(_SET_UP.get(syntax.called(x), 0.2) for x in operations)
-            self._prices[node] = fixed + 0.8, each + 0.001
-        return self._prices[node]
+            each = sum(_SLOW.get(syntax.called(x), _NUMBER) for x in operations)
+            fixed = sum(_SET_UP.get(syntax.called(x), _OPERATION) for x in operations)
+            self._work[node] = fixed + _STATEMENT, each + _NUMBER / 2
+        return self._work[node]
 
 
 def _does_not_compile(*arguments: Any) -> None:

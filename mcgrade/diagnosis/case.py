@@ -2,26 +2,36 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from mcgrade.checks.runs import Runs
-from mcgrade.checks.trial import Check, Failure, Function, Trial
-from mcgrade.diagnosis.builder import Builder
+from mcgrade.checks.trial import Arguments, Check, Failure, Function, Trial
+from mcgrade.diagnosis.builder import Builder, attempt
 from mcgrade.diagnosis.meter import Meter
-from mcgrade.diagnosis.program import read
+from mcgrade.diagnosis.program import Program, read
 from mcgrade.exercises.exercise import CodingExercise
 
-
-def attempt(function: Function, values: list[Any]) -> Any:
-    """Return what the call returns, or None if it fails."""
-    try:
-        return function(*values)
-    except (Exception, SystemExit):
-        return None
+# An estimator's runs on one set of arguments: their work, and the fewest and most.
+# With a larger n, the most falls by a power of it.
+_SERIES_WORK, _FEWEST_RUNS, _MOST_RUNS, _FALL = 50_000, 8, 300, 0.7
 
 
-class Subject:
+class Finding(NamedTuple):
+    """A cause, and whether an experiment has confirmed it.
+
+    `one_slip` is as in `Result`. `repaired` is the answer with the mistake mended.
+    """
+
+    text: str
+    sure: bool = True
+    is_only_a_place: bool = False
+    one_slip: bool = False
+    repaired: Function | None = None
+    alternatives: tuple[str, ...] = ()
+
+
+class Metered:
     """A function that experiments run: an answer, a solution or a listed mistake.
 
     Attributes
@@ -30,62 +40,72 @@ class Subject:
         The function, on the meter.
     builder : Builder or None
         Makes edited versions, if the source is there.
-    cost : float
+    work : float
         What the meter counts for the failing call.
     runs : dict
         An estimator's runs, kept for all the experiments that need them.
     """
 
-    def __init__(
-        self, function: Function, example: Callable[[], list[Any]], case: "Case"
-    ) -> None:
+    def __init__(self, function: Function, case: "Case") -> None:
         meter, program = case.meter, read(function, case.parameters)
         meter.charge(4000)
         self.builder = Builder(program, meter) if program else None
         if self.builder:
-            self.builder.calibrate(lambda f: attempt(f, example()))
+            self.builder.calibrate(lambda: case.values(case.arguments))
             self.run = self.builder.build()
         else:
             self.run = meter.bound_by_lines(function)
         self.runs: dict[int, Runs | None] = {}
         before = meter.spent
-        self.result = attempt(self.run, example())
-        self.cost = meter.spent - before
+        self.result = attempt(self.run, case.values(case.arguments))
+        self.work = meter.spent - before
+
+    def run_count(self, scale: float = 1) -> int:
+        """Return how many runs to make of it, at `scale` times its usual n."""
+        count = max(_SERIES_WORK / (self.work * scale), _FEWEST_RUNS)
+        return int(min(count, _MOST_RUNS / scale**_FALL))
 
 
+@dataclass
 class Case:
     """An answer, the check that it failed, and the call on which it did."""
 
-    def __init__(
-        self,
-        exercise: CodingExercise,
-        check: Check,
-        trial: Trial,
-        failure: Failure,
-        meter: Meter,
-    ) -> None:
-        self.exercise, self.check, self.failure = exercise, check, failure
-        self.trial, self.meter = trial, meter
-        self.arguments = trial.last_call
-        self.parameters = list(inspect.signature(exercise.solution).parameters)
+    exercise: CodingExercise
+    check: Check
+    trial: Trial
+    failure: Failure
+    meter: Meter
+
+    def __post_init__(self) -> None:
+        self.arguments = self.trial.last_call
+        self.vocabulary = self.exercise.course.vocabulary
+        self.parameters = list(inspect.signature(self.exercise.solution).parameters)
 
     @functools.cached_property
-    def answer(self) -> Subject:
-        return self.subject(self.trial.answer)
+    def answer(self) -> Metered:
+        return Metered(self.trial.answer, self)
 
     @functools.cached_property
-    def solution(self) -> Subject:
-        return self.subject(self.exercise.solution)
+    def solution(self) -> Metered:
+        return Metered(self.exercise.solution, self)
 
-    def subject(self, function: Function) -> Subject:
-        return Subject(function, lambda: self.values(self.arguments), self)
+    @property
+    def program(self) -> Program:
+        """The answer's source, for an experiment that has made sure of it."""
+        assert self.answer.builder
+        return self.answer.builder.program
 
-    def values(self, arguments: Mapping[str, Any], stream: int = 400) -> list[Any]:
+    def results(self, arguments: Arguments) -> list[Any]:
+        """Return what the answer and the solution give."""
+        both = self.answer, self.solution
+        return [attempt(x.run, self.values(arguments)) for x in both]
+
+    def values(self, arguments: Arguments) -> list[Any]:
         """Return copies of the arguments in order, with a generator made afresh."""
         self.meter.charge(8 + 2 * len(arguments))
         if "rng" in arguments:
             self.meter.charge(30)
-            arguments = {**arguments, "rng": self.trial.rng(stream)}
+            arguments = {**arguments, "rng": self.trial.rng(400)}
         return self.trial.in_order(arguments)
 
     def verdict(self, function: Function, check: Check, fresh: bool) -> Failure | None:
@@ -104,6 +124,5 @@ class Case:
 
     def their_name(self, parameter: str) -> str:
         """Return what the student calls one of the solution's parameters."""
-        builder = self.answer.builder
-        names = builder.program.parameters if builder else {}
+        names = self.program.parameters if self.answer.builder else {}
         return next((k for k, x in names.items() if x == parameter), parameter)

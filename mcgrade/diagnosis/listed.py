@@ -1,36 +1,45 @@
 """Recognise the mistakes that an exercise lists, by behaviour and not by text."""
 
-from mcgrade.diagnosis.benches.bench import Bench, Match
-from mcgrade.diagnosis.benches.choice import bench_for
-from mcgrade.diagnosis.case import Case, Subject
+from mcgrade.checks.trial import FailureKind, Function
+from mcgrade.diagnosis.case import Case, Finding, Metered
+from mcgrade.diagnosis.comparisons import comparison_for
+from mcgrade.diagnosis.comparisons.base import Comparison, Match
 
-# For these verdicts, equal behaviour settles it. Others must also be the same verdict.
-_ABOUT_THE_NUMBERS = {"value", "bias", "error bar", "variance", "law"}
-# These results are too broken for a bench, and only the message can be compared.
-_BROKEN = {"form", "finite", "constant", "custom", "endless"}
-
-
-def listed_mistakes(case: Case) -> dict[str, Match]:
-    """Return the causes of the listed mistakes that behave like the answer."""
-    bench, found = bench_for(case, case.solution, case.answer), {}
-    for mistake in case.exercise.mistakes:
-        subject = case.subject(case.exercise.mistaken(mistake))
-        if match := _match(case, bench, subject):
-            found[mistake.cause] = match
-    return {k: match for k, match in found.items() if match.exact} or found
+_WORK = 1_200_000
+# With these verdicts, a listed mistake is a slip. A "variance" lacks the method itself.
+_SLIPS: set[FailureKind] = {"value", "bias", "error bar", "law"}
+# These leave no numbers to compare, only the message.
+_NO_NUMBERS: set[FailureKind] = {"form", "finite", "constant", "custom", "endless"}
 
 
-def _match(case: Case, bench: Bench, mistake: Subject) -> Match | None:
-    failure = case.failure
-    match = None if failure.kind in _BROKEN else bench.match(mistake.run)
-    if match and failure.kind in _ABOUT_THE_NUMBERS:
-        return match
-    if not match and failure.kind not in _BROKEN:
+def by_listed_mistake(case: Case) -> Finding | None:
+    """Give the causes of the listed mistakes that behave like the answer."""
+    found: dict[str, Match] = {}
+    with case.meter.share(_WORK):
+        comparison = comparison_for(case, case.solution, case.answer)
+        for mistake in case.exercise.mistakes if case.failure.kind != "raised" else ():
+            mistaken = Metered(case.exercise.mistaken(mistake), case)
+            if match := _match(comparison, mistaken.run):
+                found[mistake.cause] = match
+    if not found:
         return None
-    verdict = case.verdict(mistake.run, case.check, fresh=False)
+    exact = [cause for cause, match in found.items() if match.exact]
+    cause, *others = exact or found
+    return Finding(
+        cause, one_slip=case.failure.kind in _SLIPS, alternatives=tuple(others)
+    )
+
+
+def _match(comparison: Comparison, mistaken: Function) -> Match | None:
+    """With wrong numbers, equal behaviour settles it. Else the verdict must agree."""
+    case, failure = comparison.case, comparison.case.failure
+    match = None
+    if failure.kind not in _NO_NUMBERS:
+        match = comparison.match(mistaken)
+        if not match or failure.kind in {*_SLIPS, "variance"}:
+            return match
+    verdict = case.verdict(mistaken, case.check, fresh=False)
     if verdict is None or verdict.kind != failure.kind:
         return None
-    if match:
-        return match
     same = (verdict.message, verdict.cause) == (failure.message, failure.cause)
-    return Match(exact=failure.kind == "endless") if same else None
+    return match or (Match(exact=failure.kind == "endless") if same else None)

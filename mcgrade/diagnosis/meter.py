@@ -1,6 +1,6 @@
 """Bound a diagnosis by counting its work, so that it repeats on any computer.
 
-Work is counted in nominal microseconds: a fixed price for each operation that runs,
+Work is counted in nominal microseconds: a fixed amount for each operation that runs,
 and for each number that it handles.
 """
 
@@ -16,7 +16,7 @@ import numpy as np
 
 LARGEST_ARRAY = 4_000_000
 LONGEST_CALL = 250_000.0
-_LARGEST_BITS = 20_000
+_LARGEST_BITS, _LARGEST_ENTRY, _SMALLEST_ENTRY = 20_000, 1e30, 1e-15
 # The clock ends a diagnosis only on a computer that is several times too slow.
 _SECONDS = 10.0
 
@@ -25,7 +25,7 @@ class _OutOfWork(BaseException):
     """No Exception, so that an `except Exception` in the answer lets it through."""
 
 
-class _Runaway(BaseException):
+class _CallStopped(BaseException):
     """One call has run for too long, or has asked for something huge."""
 
 
@@ -67,10 +67,10 @@ class Meter:
         if type(value) is np.ndarray:
             fixed += each * (value.size + 200)
         elif type(value) is int and value.bit_length() > _LARGEST_BITS:
-            raise _Runaway
+            raise _CallStopped
         self.spent += fixed
         if self.spent > self._end:
-            raise _OutOfWork if self.spent > self._stage_end else _Runaway
+            raise _OutOfWork if self.spent > self._stage_end else _CallStopped
         return value
 
     def bound(self, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -81,7 +81,7 @@ class Meter:
             self._end = min(self._stage_end, self.spent + self.call_limit)
             try:
                 return function(*arguments)
-            except _Runaway:
+            except _CallStopped:
                 raise RuntimeError("the call was stopped") from None
             finally:
                 self._end = self._stage_end
@@ -92,7 +92,7 @@ class Meter:
         """Do the same for any function, by counting the lines of Python it runs."""
 
         def count(frame: FrameType, event: str, arg: Any) -> Any:
-            self.after(None, 2.0, 0)
+            self.after(None, fixed=2, each=0)
             return count
 
         def traced(*arguments: Any) -> Any:
@@ -106,7 +106,7 @@ class Meter:
         return self.bound(traced)
 
 
-def modest(size: Any) -> Any:
+def limited_size(size: Any) -> Any:
     """Hand on an argument that may set the size of an array, unless it is huge."""
     count: Any = size
     if isinstance(size, tuple) and all(isinstance(x, int | np.integer) for x in size):
@@ -114,22 +114,22 @@ def modest(size: Any) -> Any:
     elif isinstance(size, np.ndarray) and size.dtype.kind in "iu" and size.size:
         count = size.max()
     if isinstance(count, int | np.integer) and abs(int(count)) > LARGEST_ARRAY:
-        raise _Runaway
+        raise _CallStopped
     return size
 
 
 def finite(matrix: Any) -> Any:
     """Hand on an argument of a matrix routine, which may hang on inf or NaN."""
     is_float = isinstance(matrix, np.ndarray) and matrix.dtype.kind == "f"
-    if is_float and not (np.abs(matrix) < 1e30).all():
-        raise _Runaway
+    if is_float and not (np.abs(matrix) < _LARGEST_ENTRY).all():
+        raise _CallStopped
     return matrix
 
 
 def fit(polyfit: Callable[..., Any], x: Any, y: Any, deg: Any, **options: Any) -> Any:
     """Fit a polynomial, unless the powers of `x` would overflow or all be 0."""
-    if deg > 9 or not np.any(np.abs(finite(np.asarray(x))) > 1e-15):
-        raise _Runaway
+    if deg > 9 or not np.any(np.abs(finite(np.asarray(x))) > _SMALLEST_ENTRY):
+        raise _CallStopped
     return polyfit(x, finite(y), deg, **options)
 
 
@@ -137,12 +137,12 @@ def power(base: Any, exponent: Any) -> Any:
     """Return base ** exponent, unless that is a whole number too long to work out."""
     whole = type(base) is int and type(exponent) is int
     if whole and (base.bit_length() - 1) * exponent > _LARGEST_BITS:
-        raise _Runaway
+        raise _CallStopped
     return base**exponent
 
 
 def shift(value: Any, places: Any) -> Any:
     """Return value << places, likewise."""
     if type(places) is int and places > _LARGEST_BITS:
-        raise _Runaway
+        raise _CallStopped
     return value << places

@@ -18,7 +18,6 @@ _OUTSIDE_WORLD = {
     *("pathlib", "plt", "pickle", "save", "savez", "savetxt", "savefig", "tofile"),
     *("to_csv", "write", "write_text", "write_bytes", "sleep", "Pool", "unlink"),
 }
-_LOOPS = (ast.For, ast.While)
 
 
 class Program:
@@ -30,6 +29,8 @@ class Program:
         The other names that those use.
     parameters : dict
         For each of the function's parameters, its name in the worked solution.
+    renaming : dict
+        The reverse, as syntax.
     expressions, statements : list
         What an edit may change.
     """
@@ -43,9 +44,9 @@ class Program:
         self.main, self.namespace = definitions[0], namespace
         self.tree = ast.Module(list(definitions), [])
         signature = [*self.main.args.posonlyargs, *self.main.args.args]
-        self.parameters = {
-            x.arg: p for x, p in zip(signature, parameters, strict=False)
-        }
+        names = (x.arg for x in signature)
+        self.parameters = dict(zip(names, parameters, strict=False))
+        self.renaming = {x: syntax.name(own) for own, x in self.parameters.items()}
         self.parent = {
             child: node
             for node in ast.walk(self.tree)
@@ -56,7 +57,6 @@ class Program:
         self.expressions = [x for x in editable if isinstance(x, ast.expr)]
         self.statements = [x for x in editable if isinstance(x, ast.stmt)]
         self.depends_on = functools.cache(self._depends_on)
-        self.scope = functools.cache(self._scope)
 
     def ancestors(self, node: ast.AST) -> Iterator[ast.AST]:
         while node := self.parent.get(node):  # type: ignore[assignment]
@@ -96,26 +96,29 @@ class Program:
                 waiting |= syntax.names_in(source) - seen
         return frozenset(self.parameters[x] for x in seen if x in self.parameters)
 
-    def _scope(self, statement: ast.stmt) -> list[str]:
-        """Return the variables that may have a value when `statement` runs."""
-        around = [statement, *self.ancestors(statement)]
+    def scope(self, node: ast.AST) -> set[str]:
+        """Return the variables that may have a value when `node` is worked out."""
+        around = list(self.ancestors(node))
         functions = [x for x in around if isinstance(x, ast.FunctionDef)]
-        loops = [x for x in around if isinstance(x, _LOOPS)]
-        last = (loops[-1].end_lineno or 0) if loops else statement.lineno - 1
-        found = [x.arg for function in functions for x in function.args.args]
-        for node in ast.walk(functions[-1]):
-            if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-                owner = next(
-                    x for x in self.ancestors(node) if isinstance(x, ast.FunctionDef)
-                )
-                in_time = node.lineno <= last or owner is not functions[0]
-                if owner in functions and in_time:
-                    found.append(node.id)
-                elif self.statement(node) is statement:  # as in a comprehension
-                    found += [node.id] * (
-                        not isinstance(statement, ast.Assign | ast.For)
-                    )
-        return list(dict.fromkeys(found))
+        loops = [x for x in around if isinstance(x, ast.For | ast.While)]
+        last = (loops[-1].end_lineno or 0) if loops else self.statement(node).lineno - 1
+        callables = [x for x in around if isinstance(x, ast.FunctionDef | ast.Lambda)]
+        found = {x.arg for function in callables for x in function.args.args}
+        for outer in around:
+            for generator in getattr(outer, "generators", ()):
+                found |= syntax.names_in(generator.target)
+        for name, owner in self._assigned:
+            in_time = name.lineno <= last or owner is not functions[0]
+            found |= {name.id} if owner in functions and in_time else set()
+        return found
+
+    @functools.cached_property
+    def _assigned(self) -> list[tuple[ast.Name, ast.FunctionDef]]:
+        names = (x for x in self.parent if isinstance(x, ast.Name))
+        return [(x, self._owner(x)) for x in names if isinstance(x.ctx, ast.Store)]
+
+    def _owner(self, node: ast.AST) -> ast.FunctionDef:
+        return next(x for x in self.ancestors(node) if isinstance(x, ast.FunctionDef))
 
     def _find_sources(self) -> dict[str, list[ast.expr]]:
         """Return, for each variable, the expressions that give it a value."""
@@ -151,15 +154,12 @@ class Program:
                 case ast.arg(name):
                     sources.setdefault(name, [])
                 case ast.Return(value) if value:
-                    around = self.ancestors(node)
-                    owner = next(x for x in around if isinstance(x, ast.FunctionDef))
-                    sources[owner.name].append(value)
+                    sources[self._owner(node).name].append(value)
                 case ast.Call(ast.Attribute(target, "append" | "extend"), [value]):
                     assign(target, value)
                 case ast.Call(ast.Name(name), values) if name in functions:
-                    for x, value in zip(
-                        functions[name].args.args, values, strict=False
-                    ):
+                    parameters = functions[name].args.args
+                    for x, value in zip(parameters, values, strict=False):
                         sources[x.arg].append(value)
         return dict(sources)
 
@@ -199,10 +199,8 @@ def read(function: Function, parameters: list[str]) -> Program | None:
                 return None
             continue
         known = dict(current.__globals__)
-        cells = zip(
-            current.__code__.co_freevars, current.__closure__ or (), strict=True
-        )
-        for name, cell in cells:
+        cells = current.__closure__ or ()
+        for name, cell in zip(current.__code__.co_freevars, cells, strict=True):
             with contextlib.suppress(ValueError):  # The variable has no value yet.
                 known[name] = cell.cell_contents
         definitions.append(ast.fix_missing_locations(_Plain().visit(node)))

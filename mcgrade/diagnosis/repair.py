@@ -1,267 +1,150 @@
-"""Run the searches for an edit, and report the one that the evidence supports."""
+"""Point to a line of the answer: one that an edit mends, or its first wrong value."""
 
 import ast
 import functools
-
-import numpy as np
+import math
 
 from mcgrade.checks.compare import result_names
-from mcgrade.checks.trial import Function
 from mcgrade.diagnosis import symptoms, syntax
-from mcgrade.diagnosis.benches.bench import Bench
-from mcgrade.diagnosis.benches.choice import bench_for
-from mcgrade.diagnosis.benches.exact import first_wrong_part
-from mcgrade.diagnosis.case import Case, Subject, attempt
-from mcgrade.diagnosis.finding import Finding
-from mcgrade.diagnosis.lessons import lesson, wrong_value
-from mcgrade.diagnosis.search import Hit, candidates, search
-from mcgrade.diagnosis.tracing import Trace, numbers
-from mcgrade.diagnosis.transplant import Suspect, suspects
+from mcgrade.diagnosis.case import Finding
+from mcgrade.diagnosis.comparisons.base import Comparison
+from mcgrade.diagnosis.edits.edit import Kind
+from mcgrade.diagnosis.lessons import Lessons
+from mcgrade.diagnosis.locating import WrongValue, wrong_values
+from mcgrade.diagnosis.search import Repair, candidates, search
 
-# Nominal microseconds for each stage
-_LOCATING, _REPAIRING, _IMITATING, _CONFIRMING = 250e3, 1300e3, 500e3, 300e3
-_MOST_LINES = 3
-_REPLACEMENTS = {"quantity", "formula", "standard error"}
+# Nominal microseconds for each stage, and the least with which a search is begun
+_LOCATING, _SEARCHING, _CONFIRMING, _LEAST_WORK = 250e3, 1450e3, 300e3, 800e3
 # An edit that costs less than this is believed on less evidence.
-_CHEAP = 2.45
+_LIKELY_COST = 2.45
+# A repair is in doubt if one of another line scores within this of it.
+_RIVAL_MARGIN = 0.3
+# Limits on cost plus misfit: with no work left to confirm, and for an edit of a number
+_MOST_UNCONFIRMED, _MOST_FOR_A_NUMBER = 4.5, 6.5
+_NUMBERS = {Kind.QUANTITY, Kind.COUNT, Kind.FACTOR, Kind.TERM, Kind.NUMBER}
+# A wrong value is shown only if this few lines, and this share of the code, feed it.
+_MOST_LINES, _MOST_CODE = 3, 0.8
 
 
 class Repairs:
-    """The experiments that edit code, for one wrong answer."""
+    """The experiments that change an answer's code or its values."""
 
-    def __init__(self, case: Case) -> None:
-        self.case, self.meter = case, case.meter
-        self.bench = bench_for(case, case.answer, case.solution)
-        self.repaired: Function | None = None
-        self.is_one_slip = False
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison, self._case = comparison, comparison.case
 
-    @functools.cached_property
-    def answer(self) -> Trace | None:
-        return self._trace(self.case.answer)
-
-    @functools.cached_property
-    def solution(self) -> Trace | None:
-        return self._trace(self.case.solution)
-
-    @functools.cached_property
-    def suspect(self) -> Suspect | None:
-        found: list[Suspect] = []
-        with self.meter.share(_LOCATING):
-            if self.answer and self.solution and type(self.bench) is not Bench:
-                for suspect in suspects(self.bench, self.answer, self.solution):
-                    found.append(suspect)  # one by one, as the work may run out
-        return found[-1] if found else None
-
-    def by_repair(self, cheap_only: bool = False) -> Finding | None:
+    def by_edit(self) -> Finding | None:
         """Explain by an edit that makes the answer right."""
-        doubtful = self.suspect.doubtful if not cheap_only and self.suspect else set()
-        work = _REPAIRING + _IMITATING * (not self._draws_alike())
-        work = _REPAIRING / 3 if cheap_only else work
-        hits = self._search(self.bench, self.answer, self.solution, doubtful, work)
-        for hit in [x for x in hits if x.edit.cost < _CHEAP or not cheap_only][:2]:
-            # An edit of another line that fits nearly as well leaves the matter open.
-            rivals = (
-                x for x in hits if x.score < hit.score + 0.3 and not hit.match.exact
-            )
-            if (
-                any(x.edit.old.lineno != hit.edit.old.lineno for x in rivals)
-                and hit.edit.cost > _CHEAP
-            ):
-                break
-            if not hit.match.exact and self._may_be_chance(hit):
+        comparison, meter = self._comparison, self._case.meter
+        upstream = self._wrong_value.upstream if self._wrong_value else set()
+        if not self._case.answer.builder or meter.left < _LEAST_WORK:
+            return None
+        edits = candidates(comparison, upstream)
+        repairs = search(comparison, edits, min(_SEARCHING, meter.left - _CONFIRMING))
+        for repair in repairs[:2]:
+            edit, match = repair.edit, repair.match
+            is_likely = edit.cost < _LIKELY_COST
+            if not (match.exact or is_likely):
+                near = (x for x in repairs if x.score < repair.score + _RIVAL_MARGIN)
+                if any(x.edit.old.lineno != edit.old.lineno for x in near):
+                    break
+                if self._may_be_chance(repair):
+                    continue
+            if self._replaces_the_code(repair):
                 continue
-            holds = self._holds_up(hit)
-            is_plausible = (
-                hit.edit.cost < _CHEAP or hit.edit.cost + hit.match.misfit < 4.5
-            )
-            if holds or (holds is None and is_plausible):
-                return self._report_repair(hit, sure=bool(holds))
+            passes = match.exact or self._passes_the_checks(repair)
+            is_plausible = is_likely or edit.cost + match.misfit < _MOST_UNCONFIRMED
+            if passes or (passes is None and is_plausible):
+                return self._report_repair(repair, sure=bool(passes))
         return None
-
-    def by_imitation(self) -> Finding | None:
-        """Explain by an edit that makes the solution give the answer's very numbers.
-
-        Of thousands of edits, some would fit to within chance, and mislead.
-        """
-        if self.case.exercise.is_private:  # The finding would quote the solution.
-            return None
-        if self.case.answer.result is None or not self._draws_alike():
-            return None
-        bench = bench_for(self.case, self.case.solution, self.case.answer)
-        doubtful = self.suspect.doubtful_in_solution if self.suspect else set()
-        hits = self._search(bench, self.solution, self.answer, doubtful, _IMITATING)
-        exact = [hit for hit in hits if hit.match.exact]
-        return self._report_imitation(exact[0]) if exact else None
-
-    def _draws_alike(self) -> bool:
-        """Tell whether the two programs may use the same random numbers."""
-        if "rng" not in self.case.parameters or not (self.answer and self.solution):
-            return True
-        return any(
-            "rng" in self.answer.program.depends_on(node)
-            and np.size(numbers(self.answer.first(node))) > 8  # type: ignore[arg-type]
-            and self.answer.agrees_with(self.solution, node)
-            for node in self.answer.values
-        )
 
     def by_location(self) -> Finding | None:
         """Point to the first wrong value, if only a few lines lead to it."""
-        lines = self._doubtful_lines()
-        if not (lines and self.suspect and self.answer and self.solution):
+        (answer, solution), wrong = self._comparison.traces, self._wrong_value
+        if not (wrong and answer and solution):
             return None
-        node, right = self.suspect.node, self.suspect.counterpart
-        shown, own_line = (
-            syntax.quoted(node),
-            self.answer.program.statement(node).lineno,
-        )
-        earlier = lines - {own_line}
-        if earlier and self.suspect.is_uniform:
-            text = (
-                f"Look at {_lines(earlier)}.\nThat gives a constant the wrong value: "
-                f"{shown} on line {own_line} is off alike on every path. "
-            )
-        elif earlier and isinstance(node, ast.Name):
-            text = f"Look at {_lines(earlier)}.\n{shown} gets a wrong value there. "
-        elif isinstance(node, ast.Name):
-            text = (
-                f"{self._place(node)}At that point {shown} holds the wrong value. Has "
-                "an earlier line updated it too soon, or not at all? "
-            )
-        else:
-            text = f"{self._place(node)}{shown} is the first value that is wrong"
-            text += f", or inherits it from {_lines(earlier)}. " if earlier else ". "
-        why = wrong_value(node, right, self.answer, self.solution, self._is_error_bar())
-        return Finding(
-            f"{text}{why}With the right value there, the rest of your code works.",
-            vague=True,
-        )
-
-    def _doubtful_lines(self) -> set[int]:
-        """Return the lines that lead to the suspect, or none if that says little."""
-        if not (self.suspect and self.answer):
-            return set()
-        program, culprits = self.answer.program, self.suspect.culprits
-        lines = {program.statement(x).lineno for x in (*culprits, self.suspect.node)}
-        doubtful = self.suspect.doubtful.intersection(program.expressions)
-        narrow = (
-            len(doubtful) < 0.8 * len(program.expressions) or self.suspect.is_uniform
-        )
-        return lines if narrow and len(lines) <= _MOST_LINES else set()
-
-    def _trace(self, subject: Subject) -> Trace | None:
-        if not subject.builder:
+        program, node, shown = answer.program, wrong.node, syntax.quoted(wrong.node)
+        earlier = {program.statement(x).lineno for x in wrong.unshared}
+        earlier -= {program.statement(node).lineno}
+        share = len(wrong.upstream & {*program.expressions}) / len(program.expressions)
+        if len(earlier) >= _MOST_LINES or share >= _MOST_CODE:
             return None
-        example = self.bench.example
-        return Trace(subject.builder, lambda f: attempt(f, example()), example())
+        text = f"{self._place(node)}{shown} is the first value that is wrong"
+        if earlier and isinstance(node, ast.Name):
+            text = f"Look at {_lines(earlier)}.\n{shown} gets a wrong value there"
+        elif earlier:
+            text += f", or inherits it from {_lines(earlier)}"
+        why = self._lessons.of_value(node, wrong.counterpart, solution)
+        proof = "With the right value there, the rest of your code works."
+        return Finding(f"{f'{text}. {why}'.strip()} {proof}", is_only_a_place=True)
 
-    def _search(
-        self,
-        bench: Bench,
-        trace: Trace | None,
-        other: Trace | None,
-        doubtful: set[ast.AST],
-        work: float,
-    ) -> list[Hit]:
-        if trace is None or self.meter.left < 2 * _CONFIRMING * bench.is_repair + 200e3:
-            return []
-        edits = candidates(bench, trace, other, doubtful)
-        spare = self.meter.left - _CONFIRMING * bench.is_repair
-        return search(bench, edits, min(work, spare))
+    @functools.cached_property
+    def _wrong_value(self) -> WrongValue | None:
+        found: list[WrongValue] = []
+        with self._case.meter.share(_LOCATING):
+            for value in wrong_values(self._comparison):
+                found.append(value)  # one by one, as the work may run out
+        return found[-1] if found else None
 
-    def _may_be_chance(self, hit: Hit) -> bool:
+    @functools.cached_property
+    def _lessons(self) -> Lessons:
+        case, part = self._case, self._comparison.wrong_part
+        error_bar = case.failure.kind == "error bar"
+        if part is not None:
+            names = result_names(case.exercise.solution, len(case.solution.result))
+            error_bar = "standard error" in names[part]
+        answer = self._comparison.traces[0]
+        assert answer
+        return Lessons(answer, case.vocabulary, error_bar)
+
+    def _may_be_chance(self, repair: Repair) -> bool:
         """Among many numbers of like size, one fits in another's place by chance."""
-        assert self.answer
-        edit, misfit = hit.edit, hit.match.misfit
-        if edit.kind == "quantity" and syntax.literal(edit.old) is None:
-            old, new = map(self.answer.program.depends_on, (edit.old, edit.new))
-            misfit += 2 * (not old & new)
-        if (
-            edit.kind == "factor"
-            and getattr(edit.part, "id", "") in self.answer.program.parameters
-        ):
-            misfit -= 2
-        is_a_number = edit.kind in ("quantity", "formula", "factor", "term", "number")
-        return is_a_number and edit.cost > _CHEAP and edit.cost + misfit > 6.5
+        edit, doubt, program = repair.edit, repair.match.misfit, self._case.program
+        inputs = program.depends_on(edit.old) & program.depends_on(edit.new)
+        doubt += 2 * (edit.part is edit.new and not inputs)
+        is_argument = getattr(edit.part, "id", "") in program.parameters
+        doubt -= 2 * (edit.kind is Kind.FACTOR and is_argument)
+        return edit.kind in _NUMBERS and edit.cost + doubt > _MOST_FOR_A_NUMBER
 
-    def _holds_up(self, hit: Hit) -> bool | None:
-        """Run the real checks on a new seed. None means that they cost too much."""
-        if hit.match.exact:
-            return True
-        with self.meter.share(_CONFIRMING):
-            self.meter.call_limit = np.inf  # A long call is no fault of the repair.
-            checks = self.case.exercise.checks
-            return not any(
-                self.case.verdict(hit.function, x, fresh=True) for x in checks
-            )
+    def _replaces_the_code(self, repair: Repair) -> bool:
+        """Tell whether the term or condition that a repair adds would do by itself."""
+        edit, builder = repair.edit, self._case.answer.builder
+        is_added = edit.adds and edit.kind in (Kind.TERM, Kind.CONDITION)
+        if not (is_added and edit.part and builder):
+            return False
+        return bool(self._comparison.match(builder.build({edit.old: edit.part})))
+
+    def _passes_the_checks(self, repair: Repair) -> bool | None:
+        """Run the real checks on a new seed. None means that the work ran out."""
+        case = self._case
+        with case.meter.share(_CONFIRMING):
+            case.meter.call_limit = math.inf  # A long call is no fault of the repair.
+            checks = case.exercise.checks
+            return not any(case.verdict(repair.function, x, fresh=True) for x in checks)
         return None
 
-    def _is_error_bar(self) -> bool:
-        part = first_wrong_part(self.case)
-        if part is None:
-            return self.case.failure.kind == "error bar"
-        names = result_names(
-            self.case.exercise.solution, len(self.case.solution.result)
-        )
-        return "standard error" in names[part]
+    def _place(self, node: ast.expr) -> str:
+        statement = self._case.program.statement(node)
+        return f"Look at line {node.lineno}, {syntax.quoted(statement, 100)}.\n"
 
-    def _place(self, node: ast.AST) -> str:
-        assert self.answer
-        statement = self.answer.program.statement(node)
-        return f"Look at line {node.lineno}, {syntax.quoted(statement, 100)}.\n"  # type: ignore[attr-defined]
-
-    def _report_repair(self, hit: Hit, sure: bool) -> Finding:
-        assert self.answer
-        edit = hit.edit
-        why = lesson(edit, self.answer, is_repair=True, error_bar=self._is_error_bar())
-        proof = "One change there makes your answer right, on new inputs too."
+    def _report_repair(self, repair: Repair, sure: bool) -> Finding:
+        edit, match = repair.edit, repair.match
+        why = self._lessons.of_edit(edit).strip()
         if others := {x.lineno for x, _ in edit.elsewhere} - {edit.old.lineno}:
             why += f" See {_lines(others)} as well."
-        if not hit.match.exact and (crude := symptoms.by_crude_error(self.bench)):
+        if not match.exact and (crude := symptoms.by_crude_error(self._comparison)):
             why = crude.text  # Many a rescaling would fit as well as this edit does.
-        vague = hit.is_vague
-        if self.bench.share_right > 0.75 and edit.kind in _REPLACEMENTS:
-            why, vague = (
-                f"{syntax.quoted(edit.old)} goes wrong on some inputs only.",
-                True,
-            )
-        if overrides := self._overrides_the_condition(hit):
-            why, vague = f"{syntax.quoted(edit.old)} is not the right condition.", True
-            why += " Check the values that go into it."
-        # To supply a whole formula or condition is no small edit.
-        is_blank = edit.kind in _REPLACEMENTS and syntax.literal(edit.old) is not None
-        is_small = not (hit.is_vague or overrides or is_blank)
-        self.is_one_slip = sure and is_small and not hit.match.partial
-        if hit.match.partial:
+        proof = "One change there makes your answer right, on new inputs too."
+        if match.partial:
             proof = "One change there mends this result. A later one is wrong too."
-        elif hit.match.exact:
-            self.repaired = hit.function
-        return Finding(f"{self._place(edit.old)}{why}\n{proof}", sure, vague)
-
-    def _overrides_the_condition(self, hit: Hit) -> bool:
-        """Tell whether the requirement that a repair adds would do by itself."""
-        edit, builder = hit.edit, self.case.answer.builder
-        if not (edit.kind == "condition" and edit.adds and edit.part and builder):
-            return False
-        return bool(self.bench.match(builder.build({edit.old: edit.part})))
-
-    def _report_imitation(self, hit: Hit) -> Finding:
-        assert self.solution
-        edit, program = hit.edit, self.solution.program
-        why = lesson(
-            edit, self.solution, is_repair=False, error_bar=self._is_error_bar()
+        # To fill in what a constant stood for is no small edit.
+        is_blank = edit.part is edit.new and syntax.literal(edit.old) is not None
+        return Finding(
+            f"{self._place(edit.old)}{why}\n{proof}",
+            sure,
+            one_slip=sure and not (is_blank or match.partial),
+            repaired=repair.function if match.exact and not match.partial else None,
         )
-        text = "Your results are exactly those of the worked solution with one mistake"
-        if isinstance(edit.old, ast.expr):
-            line = syntax.replaced(program.statement(edit.old), edit.old, edit.new)
-            text += f" put in: {syntax.quoted(line, 100)}"
-        text += f".\n{why}"
-        if lines := self._doubtful_lines():
-            text += f"\nIn your code, look at {_lines(lines)}."
-        return Finding(text)
 
 
 def _lines(lines: set[int]) -> str:
-    *others, last = sorted(lines)
-    return (
-        f"lines {', '.join(map(str, others))} and {last}" if others else f"line {last}"
-    )
+    return f"line{'s' * (len(lines) > 1)} {syntax.listed(lines, quote='')}"

@@ -1,43 +1,31 @@
-"""Search for one edit that makes some code behave like a target.
-
-Editing the answer until it is right finds a repair, as in Singh, Gulwani and
-Solar-Lezama (2013). Editing the worked solution until it is as wrong as the answer
-finds the mistake, even in code that is laid out quite differently.
-"""
+"""Search for one edit that makes an answer right (Singh et al., 2013)."""
 
 import ast
 import functools
-import itertools
 from typing import NamedTuple
 
 from mcgrade.checks.trial import Function
-from mcgrade.diagnosis.benches.bench import Bench, Look, Match
-from mcgrade.diagnosis.edits.edit import Edit
+from mcgrade.diagnosis.comparisons.base import Comparison, Match
+from mcgrade.diagnosis.edits.edit import Cost, Edit, Kind
 from mcgrade.diagnosis.edits.inserting import insertions
 from mcgrade.diagnosis.edits.small import repeated, small_edits
 from mcgrade.diagnosis.meter import LONGEST_CALL
-from mcgrade.diagnosis.tracing import Trace
 
-# How much dearer than the best match so far an edit may be, and still be tried.
-_PATIENCE = 0.5
-# How much more an edit may cost than a whole formula, since it explains more.
-_DETOUR = 3.0
-_STRUCTURAL = {
-    "increments",
-    "cumulative",
-    "sort",
-    "centring",
-    "first entry",
-    "last entry",
-}
-_STRUCTURAL |= {"bound", "cap"}
-_ARITHMETIC = {"root", "square", "unit", "two", "factor", "exp", "log", "percent"}
-_ARITHMETIC |= {"reciprocal", "complement", "quantile", "two tails", "centring"}
-_ODD = {"sort", "backwards", "first entry", "last entry", "percent", "quantile"}
-_ODD |= {"two tails", "increments", "arguments", "unit"}
+# The most that an insertion may cost, and that if a call takes over _SLOW_CALL.
+_COST_LIMIT, _SLOW_COST_LIMIT, _SLOW_CALL = 6.0, 4.1, 200
+# After a match that chance could explain, edits that cost this much more are tried.
+_COST_MARGIN = 0.5
+# What is added to the score of such a match, and of one that mends only one result
+_INEXACT_PENALTY, _PARTIAL_PENALTY = 4, 10
+# An answer that is right on this share of the inputs lacks no arithmetic.
+_OFTEN_RIGHT = 0.1
+_ARITHMETIC = {Kind.ROOT, Kind.SQUARE, Kind.UNIT, Kind.TWO, Kind.FACTOR}
+_ARITHMETIC |= {Kind.RECIPROCAL, Kind.COMPLEMENT, Kind.TWO_TAILS, Kind.CENTRING}
+# Where chance has a say, these can fit a small error by accident.
+_EXACT_ONLY = {Kind.SORT, Kind.BACKWARDS, Kind.TWO_TAILS, Kind.INCREMENTS, Kind.UNIT}
 
 
-class Hit(NamedTuple):
+class Repair(NamedTuple):
     """An edit that fits, with the function that it makes."""
 
     edit: Edit
@@ -47,99 +35,53 @@ class Hit(NamedTuple):
     @property
     def score(self) -> float:
         """Lower is more believable."""
-        doubt = 0 if self.match.exact else 4 + self.match.misfit
-        return (
-            self.edit.cost + doubt + 10 * self.match.partial + _DETOUR * self.is_vague
-        )
+        doubt = 0 if self.match.exact else _INEXACT_PENALTY + self.match.misfit
+        return self.edit.cost + doubt + _PARTIAL_PENALTY * self.match.partial
 
-    @property
-    def is_vague(self) -> bool:
-        """To replace a whole formula mends it, but does not tell what was wrong."""
-        return self.edit.kind == "formula"
-
-    def outdoes(self, edit: Edit) -> bool:
-        """Tell whether an edit is too dear to be believed before this one."""
-        if self.match.partial:
-            return False
-        room = 0 if self.match.exact else min(self.match.misfit, 1) + _PATIENCE
-        return edit.cost >= self.edit.cost + room + _DETOUR * self.is_vague
+    def is_clearly_likelier_than(self, edit: Edit) -> bool:
+        margin = 0 if self.match.exact else min(self.match.misfit, 1) + _COST_MARGIN
+        return not self.match.partial and edit.cost >= self.edit.cost + margin
 
 
-def candidates(
-    bench: Bench, trace: Trace, other: Trace | None, doubtful: set[ast.AST]
-) -> list[Edit]:
-    """Return the edits of the traced program, likeliest first."""
+def candidates(comparison: Comparison, upstream: set[ast.AST]) -> list[Edit]:
+    """Return the answer's edits, likeliest first. `upstream` feeds a wrong value."""
+    (trace, solution), case = comparison.traces, comparison.case
+    assert trace
     program = trace.program
-    dearest = 4.0 if bench.cost_of_a_look > 200 and not doubtful else 6.0
-    edits = small_edits(trace, other)
-    edits += insertions(trace, other if bench.is_repair else None, dearest)
+    is_slow = comparison.call_work > _SLOW_CALL and not upstream
+    limit = _SLOW_COST_LIMIT if is_slow else _COST_LIMIT
+    edits = small_edits(trace, solution)
+    edits += insertions(trace, solution, case.vocabulary.formulas, limit)
     edits += repeated(edits, program)
-    bench.case.meter.charge(18 * len(edits))
-    edits = [edit for edit in edits if _is_believable(edit, bench)]
-    # A statement whose value the other program computes too is seldom at fault.
-    sound = {
-        x
-        for x in program.statements
-        if other and isinstance(x, ast.Assign) and trace.agrees_with(other, x.value)
-    }
-    doubted = {*doubtful, *map(program.statement, doubtful & program.parent.keys())}
-
-    @functools.cache
-    def surcharge(node: ast.AST) -> float:
-        elsewhere = bool(doubted) and node not in doubted
-        return 1.5 * (program.statement(node) in sound) + 1.5 * elsewhere
-
+    case.meter.charge(18 * len(edits))
+    if comparison.share_right > _OFTEN_RIGHT:
+        edits = [x for x in edits if not (x.adds and x.kind in _ARITHMETIC)]
+    places = {*upstream, *map(program.statement, upstream & program.parent.keys())}
+    # A statement whose value the solution computes too is seldom at fault.
+    lines = (x for x in program.statements if isinstance(x, ast.Assign))
+    shared = {x for x in lines if solution and trace.agrees_with(solution, x.value)}
+    statement = functools.cache(program.statement)
     for edit in edits:
-        edit.cost += surcharge(edit.old)
-    return sorted(edits, key=lambda edit: edit.cost)
+        is_elsewhere = bool(places) and edit.old not in places
+        edit.cost += Cost.STRONG * ((statement(edit.old) in shared) + is_elsewhere)
+    # At equal cost, to remove comes before to swap, and that before to add.
+    return sorted(edits, key=lambda x: (x.cost, [False, None, True].index(x.adds)))
 
 
-def _is_believable(edit: Edit, bench: Bench) -> bool:
-    """Some edits can fit by an accident of algebra, and would teach the wrong thing."""
-    if not bench.is_repair and edit.adds and edit.kind in _STRUCTURAL:
-        return False
-    if bench.share_right > 0.1 and edit.adds:
-        return edit.kind not in _ARITHMETIC
-    return True
-
-
-def search(bench: Bench, edits: list[Edit], work: float) -> list[Hit]:
+def search(comparison: Comparison, edits: list[Edit], work: float) -> list[Repair]:
     """Try edits in order until `work` is done. Return those that fit, best first."""
-    builder, meter = bench.start.builder, bench.case.meter
+    builder, meter = comparison.start.builder, comparison.case.meter
     assert builder
-    hits: list[Hit] = []
-    put_off: list[Edit] = []
-
-    def look(edit: Edit) -> Look:
-        meter.call_limit = 3 * bench.cost_of_a_look + 1000
-        if edit.on_value:
-            function = builder.altered(edit.old, edit.on_value)
-        else:
-            function = builder.build(edit.changes)
-        if bench.is_repair:
-            return bench.first_look(function)
-        return Look.PROMISING if bench.reproduces(function) else Look.RULED_OUT
-
-    def is_worth_trying(edit: Edit) -> bool:
-        return not any(hit.outdoes(edit) for hit in hits)
-
-    def test(edit: Edit) -> None:
-        meter.call_limit, function = LONGEST_CALL, builder.build(edit.changes)
-        match = bench.match(function)
-        # Where chance has a say, an odd edit can fit a small error by accident.
-        if match and (match.exact or edit.kind not in _ODD):
-            hits.append(Hit(edit, match, function))
-
+    repairs: list[Repair] = []
     with meter.share(work):
-        with meter.share(0.85 * work):
-            for edit in itertools.takewhile(is_worth_trying, edits):
-                if hits and edit.kind == "formula":
-                    continue
-                if (verdict := look(edit)) is Look.PROMISING:
-                    test(edit)
-                elif verdict is Look.POSSIBLE:
-                    put_off.append(edit)
-        for edit in put_off:
-            if not hits and edit.kind not in _ODD:
-                test(edit)
-    return sorted(hits, key=lambda hit: hit.score)
+        for edit in edits:
+            if any(x.is_clearly_likelier_than(edit) for x in repairs):
+                break
+            meter.call_limit = 3 * comparison.call_work + 1000
+            altered = edit.on_value and builder.altered(edit.old, edit.on_value)
+            if comparison.screen(altered or builder.build(edit.changes)):
+                meter.call_limit, function = LONGEST_CALL, builder.build(edit.changes)
+                match = comparison.match(function)
+                if match and (match.exact or edit.kind not in _EXACT_ONLY):
+                    repairs.append(Repair(edit, match, function))
+    return sorted(repairs, key=lambda repair: repair.score)

@@ -1,17 +1,19 @@
 """Find a small input on which the answer still fails, to show in the message."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from mcgrade.checks import Exact
-from mcgrade.checks.compare import as_numbers, difference
-from mcgrade.checks.trial import Function
-from mcgrade.diagnosis.benches.exact import agree
-from mcgrade.diagnosis.case import Case, attempt
+from mcgrade.checks.compare import difference, is_finite
+from mcgrade.checks.trial import Arguments, Function
+from mcgrade.diagnosis.builder import attempt
+from mcgrade.diagnosis.case import Case
+from mcgrade.diagnosis.comparisons.exact import agree
 
-Arguments = Mapping[str, Any]
+# The solution is stable if rounding its input moves it by less than these tolerances.
+_STABLE = 0.1, 1e-3
 
 
 def smaller_inputs(case: Case, repaired: Function | None) -> Iterator[Arguments]:
@@ -24,21 +26,18 @@ def smaller_inputs(case: Case, repaired: Function | None) -> Iterator[Arguments]
     if not isinstance(check, Exact):
         return
 
-    def results(arguments: Arguments) -> list[Any]:
-        functions = [case.answer.run, case.solution.run, repaired or case.solution.run]
-        return [attempt(function, case.values(arguments)) for function in functions]
-
     def fails(arguments: Arguments) -> bool:
-        got, expected, witness = results(arguments)
-        if expected is None or not agree(witness, expected, check):
+        got, expected = case.results(arguments)
+        mended = attempt(repaired, case.values(arguments)) if repaired else expected
+        if expected is None or not agree(mended, expected, check):
             return False
         alike = _state(got) == _state(case.answer.result)
         sound = _state(expected) == _state(case.solution.result)
         return alike and sound and bool(check.compare(case.trial, arguments, got))
 
-    def barely_moves(arguments: Arguments, other: Arguments) -> bool:
-        one, another = results(arguments)[1], results(other)[1]
-        return another is not None and not difference(another, one, 0.1, 1e-3)
+    def is_stable(arguments: Arguments, other: Arguments) -> bool:
+        one, another = case.results(arguments)[1], case.results(other)[1]
+        return another is not None and not difference(another, one, *_STABLE)
 
     rng = case.trial.rng(404)
     others = [check.case(rng) for _ in range(20)] + list(check.edges)
@@ -46,23 +45,18 @@ def smaller_inputs(case: Case, repaired: Function | None) -> Iterator[Arguments]
         if _size(other) < _size(best) and fails(other):
             yield (best := other)
             break
-    while (cut := _halved(best)) and fails(cut) and barely_moves(cut, _rounded(cut, 5)):
+    while (cut := _halved(best)) and fails(cut) and is_stable(cut, _rounded(cut, 5)):
         yield (best := cut)
     for digits in (2, 3, 4):
         rounded = _rounded(best, digits)
-        if (
-            _keeps_ties(best, rounded)
-            and barely_moves(best, rounded)
-            and fails(rounded)
-        ):
+        if _keeps_ties(best, rounded) and is_stable(best, rounded) and fails(rounded):
             yield rounded
             return
 
 
 def _state(result: Any) -> tuple[bool, ...]:
     """Tell a crash, a NaN and an ordinary result apart."""
-    parts = map(as_numbers, result if isinstance(result, tuple) else [result])
-    return result is None, all(x is None or np.isfinite(x).all() for x in parts)
+    return result is None, is_finite(result)
 
 
 def _size(arguments: Arguments) -> int:
@@ -91,19 +85,16 @@ def _rounded(arguments: Arguments, digits: int) -> Arguments:
             return [shorten(item) for item in value]
         if isinstance(value, np.ndarray) and value.dtype.kind == "f":
             return np.reshape(shorten(value.ravel().tolist()), value.shape)
-        if isinstance(value, float):
-            return (
-                round(value, digits - 1)
-                if abs(value) >= 1
-                else float(f"{value:.{digits}g}")
-            )
-        return value
+        if not isinstance(value, float):
+            return value
+        form = f".{digits - 1}f" if abs(value) >= 1 else f".{digits}g"
+        return float(format(value, form))
 
     return {key: shorten(value) for key, value in arguments.items()}
 
 
 def _keeps_ties(old: Arguments, new: Arguments) -> bool:
-    """Rounding must make no two dates equal, and leave probabilities adding up to 1."""
+    """Rounding must make no two entries equal, and keep a total of 1."""
     return all(
         len(np.unique(x)) == len(np.unique(new[key]))
         and np.isclose(x.sum(), 1) <= np.isclose(new[key].sum(), 1)

@@ -2,6 +2,7 @@
 
 import ast
 import functools
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 Node = TypeVar("Node", bound=ast.AST)
@@ -24,13 +25,8 @@ def number(value: Any) -> ast.expr:
     return ast.Constant(value, **_PLACE)
 
 
-def call(function: str, *arguments: ast.expr, **options: ast.expr) -> ast.expr:
-    keywords = [keyword(key, value) for key, value in options.items()]
-    return ast.Call(parsed(function), list(arguments), keywords, **_PLACE)
-
-
-def keyword(key: str, value: ast.expr) -> ast.keyword:
-    return ast.keyword(key, value, **_PLACE)
+def call(function: str, *arguments: ast.expr) -> ast.expr:
+    return ast.Call(parsed(function), list(arguments), [], **_PLACE)
 
 
 def binary(left: ast.expr, operator: type[ast.operator], right: ast.expr) -> ast.expr:
@@ -54,16 +50,23 @@ def filled(template: str, hole: ast.expr) -> ast.expr:
     return substituted(parsed(template), {"X": hole})
 
 
-def substituted(node: Any, names: dict[str, ast.expr]) -> Any:
+def substituted(node: ast.expr, names: dict[str, ast.expr]) -> ast.expr:
     """Return a copy of `node` with expressions in the place of some names."""
+    return _rebuilt(node, lambda x: names.get(getattr(x, "id", "")))
+
+
+def replaced(node: Node, old: ast.AST, new: ast.AST) -> Node:
+    """Return a copy of `node` with `new` in the place of `old`."""
+    return _rebuilt(node, lambda x: new if x is old else None)
+
+
+def _rebuilt(node: Any, replacement: Callable[[ast.AST], ast.AST | None]) -> Any:
     if isinstance(node, list):
-        return [substituted(item, names) for item in node]
-    if isinstance(node, ast.Name):
-        return names.get(node.id, node)
+        return [_rebuilt(item, replacement) for item in node]
     if not isinstance(node, ast.AST) or not node._fields:
         return node
-    fields = {key: substituted(x, names) for key, x in ast.iter_fields(node)}
-    return changed(node, **fields)
+    fields = ((key, _rebuilt(x, replacement)) for key, x in ast.iter_fields(node))
+    return replacement(node) or changed(node, **dict(fields))
 
 
 def called(node: ast.AST | None) -> str:
@@ -92,10 +95,7 @@ def quoted(node: ast.AST, longest: int = 70) -> str:
     return f"`{code if len(code) <= longest else code[: longest - 3] + '...'}`"
 
 
-def replaced(node: Any, old: ast.AST, new: ast.AST) -> Any:
-    """Return a copy of `node` with `new` in the place of `old`."""
-    if isinstance(node, list):
-        return [replaced(item, old, new) for item in node]
-    if node is old or not isinstance(node, ast.AST):
-        return new if node is old else node
-    return changed(node, **{k: replaced(x, old, new) for k, x in ast.iter_fields(node)})
+def listed(items: Iterable[Any], quote: str = "`") -> str:
+    """Return "`a`, `b` and `c`"."""
+    *others, last = (f"{quote}{x}{quote}" for x in sorted(items))
+    return f"{', '.join(others)} and {last}" if others else last

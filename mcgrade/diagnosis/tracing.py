@@ -1,7 +1,6 @@
 """Record the value of every expression of a program, on one call."""
 
 import ast
-import collections
 import copy
 import functools
 from collections.abc import Callable, Hashable
@@ -9,40 +8,37 @@ from typing import Any
 
 import numpy as np
 
-from mcgrade.checks.trial import Function
 from mcgrade.diagnosis import syntax
-from mcgrade.diagnosis.builder import Builder
+from mcgrade.diagnosis.builder import Builder, attempt
 
 MOST_KEPT = 64
+_NOTING_WORK = 0.4
 
 
 class Trace:
     """The first values that each expression took, in the order of running."""
 
-    def __init__(
-        self, builder: Builder, run: Callable[[Function], Any], arguments: list[Any]
-    ) -> None:
+    def __init__(self, builder: Builder, example: Callable[[], list[Any]]) -> None:
         self.program = program = builder.program
         self.values: dict[ast.AST, list[Any]] = {}
         nodes = program.expressions
 
         def note(index: int, value: Any) -> Any:
-            builder.meter.spent += 0.4
+            builder.meter.spent += _NOTING_WORK
             values = self.values.setdefault(nodes[index], [])
             if len(values) < MOST_KEPT:
                 mutable = isinstance(value, np.ndarray | list)
                 values.append(copy.copy(value) if mutable else value)
             return value
 
-        changes = {
+        changes: dict[ast.AST, ast.AST] = {
             node: syntax.call("_note", syntax.number(index), node)
             for index, node in enumerate(nodes)
         }
         builder.meter.charge(40 * len(nodes))
-        run(builder.build(changes, _note=note))  # type: ignore[arg-type]
-        self.variables: dict[str, list[Any]] = {}
-        for name, value in zip(program.parameters, arguments, strict=False):
-            self.variables[name] = [value]
+        attempt(builder.build(changes, _note=note), example())
+        arguments = zip(program.parameters, example(), strict=False)
+        self.variables = {name: [value] for name, value in arguments}
         self._note_variables()
         self.signature = functools.cache(self._signature)
 
@@ -67,18 +63,12 @@ class Trace:
         return tuple(map(fingerprint, self.values.get(node, [])[:6]))
 
     def _note_variables(self) -> None:
-        seen: dict[str, list[Any]] = collections.defaultdict(list)
         for node, values in self.values.items():
-            parent = self.program.parent[node]
-            if isinstance(node, ast.Name):
-                seen[node.id] += values[:3] + values[-1:]
-            if isinstance(parent, ast.Assign) and parent.value is node:
-                for target in parent.targets:
-                    if isinstance(target, ast.Name):
-                        seen[target.id] += values[:3] + values[-1:]
-        for name, values in seen.items():
-            if name in self.program.sources:
-                self.variables[name] = self.variables.get(name, []) + values
+            # A value is that of its own name, and of any that it is assigned to.
+            for target in [node, *getattr(self.program.parent[node], "targets", ())]:
+                if isinstance(target, ast.Name) and target.id in self.program.sources:
+                    kept = self.variables.setdefault(target.id, [])
+                    kept += values[:3] + values[-1:]
 
 
 def numbers(value: Any) -> np.ndarray | None:

@@ -6,19 +6,19 @@ A mutant that passes is either another way to be right, or shows a weak check.
 import ast
 import contextlib
 import dataclasses
+import functools
 import inspect
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
 from mcgrade.checks import Distribution, Estimator, Exact, Trial
 from mcgrade.checks.compare import as_numbers, difference
-from mcgrade.checks.trial import Failure, Function
+from mcgrade.checks.trial import Arguments, Failure, Function
 from mcgrade.diagnosis import syntax
-from mcgrade.diagnosis.builder import Builder
-from mcgrade.diagnosis.case import attempt
-from mcgrade.diagnosis.edits.edit import Edit
+from mcgrade.diagnosis.builder import Builder, attempt
+from mcgrade.diagnosis.edits.edit import Cost
 from mcgrade.diagnosis.edits.small import small_edits
 from mcgrade.diagnosis.meter import Meter
 from mcgrade.diagnosis.program import read
@@ -26,14 +26,15 @@ from mcgrade.diagnosis.tracing import Trace
 from mcgrade.exercises.exercise import CodingExercise
 from mcgrade.grader import grade, isolated
 
-# The edits up to this cost are the ordinary slips.
-DEAREST = 2.6
-FATES = ("crashes", "killed", "equivalent", "survives")
+Fate = Literal["crashes", "killed", "equivalent", "survives"]
+FATES = get_args(Fate)
 _FRESH_CASES, _LONG_RUNS, _PAIRED_RUNS = 60, 8, 40
 # A gap of this relative size is a fault, whatever tolerance a check allows.
 _MATERIAL = 0.02
+# Arguments are moved by this factor and by a step each, or from 0 to the last number.
+_NEARBY, _NEARBY_STEP, _NEAR_ZERO = 0.9, 0.02, 0.03
 
-Arguments = Mapping[str, Any]
+Calls = list[tuple[Any, Arguments]]
 
 
 class Mutant(NamedTuple):
@@ -41,7 +42,7 @@ class Mutant(NamedTuple):
 
     exercise: str
     change: str
-    fate: str
+    fate: Fate
 
 
 def mutants(exercise: CodingExercise, seed: int = 0) -> Iterator[Mutant]:
@@ -53,42 +54,32 @@ def mutants(exercise: CodingExercise, seed: int = 0) -> Iterator[Mutant]:
     builder, seen = Builder(program, Meter()), set()
     with isolated():
         calls = _calls(exercise)
-        first = calls[0][1]
-        builder.calibrate(lambda f: _result(exercise, f, first))
-        example = _values(exercise, first)
-        trace = Trace(builder, lambda f: _result(exercise, f, first), example)
+        example = functools.partial(_values, solution, calls[0][1])
+        builder.calibrate(example)
+        trace = Trace(builder, example)
     for edit in small_edits(trace, None):
-        change = _describe(edit, builder)
-        if edit.cost <= DEAREST and change not in seen:
+        statement = program.statement(edit.old)
+        code = ast.unparse(syntax.replaced(statement, edit.old, edit.new))
+        change = f"line {statement.lineno}: {code.splitlines()[0]}"
+        if edit.cost <= Cost.UNUSUAL and change not in seen:
             seen.add(change)
             with isolated():
                 fate = _fate(exercise, builder.build(edit.changes), calls, seed)
             yield Mutant(exercise.name, change, fate)
 
 
-def _fate(
-    exercise: CodingExercise,
-    mutant: Function,
-    calls: list[tuple[Any, Arguments]],
-    seed: int,
-) -> str:
-    if _result(exercise, mutant, calls[0][1]) is None:
+def _fate(exercise: CodingExercise, mutant: Function, calls: Calls, seed: int) -> Fate:
+    if attempt(mutant, _values(exercise.solution, calls[0][1])) is None:
         return "crashes"
     if not grade(exercise, mutant, seed=seed, diagnose=False).passed:
         return "killed"
-    return "survives" if _is_wrong(exercise, mutant, calls) else "equivalent"
+    return "survives" if _is_wrong(mutant, exercise.solution, calls) else "equivalent"
 
 
-def _describe(edit: Edit, builder: Builder) -> str:
-    statement = builder.program.statement(edit.old)
-    changed = syntax.replaced(statement, edit.old, edit.new)
-    return f"line {statement.lineno}: {ast.unparse(changed).splitlines()[0]}"
-
-
-def _calls(exercise: CodingExercise) -> list[tuple[Any, Arguments]]:
+def _calls(exercise: CodingExercise) -> Calls:
     """Return checks with arguments, most of which the grading has not used."""
     trial = Trial(exercise.solution, exercise.solution, [1])
-    calls: list[tuple[Any, Arguments]] = []
+    calls: Calls = []
     for check in exercise.checks:
         if isinstance(check, Exact):
             rng = trial.rng()
@@ -105,27 +96,24 @@ def _calls(exercise: CodingExercise) -> list[tuple[Any, Arguments]]:
     return calls
 
 
-def _values(
-    exercise: CodingExercise, arguments: Arguments, stream: int = 0
-) -> list[Any]:
-    trial = Trial(exercise.solution, exercise.solution, [1])
+def _values(solution: Function, arguments: Arguments, stream: int = 0) -> list[Any]:
+    trial = Trial(solution, solution, [1])
     fresh = {"rng": trial.rng(stream)} if "rng" in arguments else {}
     return trial.in_order({**arguments, **fresh})
 
 
-def _result(
-    exercise: CodingExercise, function: Function, arguments: Arguments, stream: int = 0
-) -> Any:
-    return attempt(function, _values(exercise, arguments, stream))
+def _results(
+    mutant: Function, solution: Function, arguments: Arguments, stream: int = 0
+) -> list[Any]:
+    both = mutant, solution
+    return [attempt(f, _values(solution, arguments, stream)) for f in both]
 
 
-def _is_wrong(
-    exercise: CodingExercise, mutant: Function, calls: list[tuple[Any, Arguments]]
-) -> bool:
+def _is_wrong(mutant: Function, solution: Function, calls: Calls) -> bool:
     """Look for a fault with far more cases, or far more draws, than a check has."""
-    solution, always_alike = exercise.solution, True
+    always_alike = True
     for check, arguments in calls:
-        got, expected = (_result(exercise, f, arguments) for f in (mutant, solution))
+        got, expected = _results(mutant, solution, arguments)
         if not difference(got, expected, 1e-9, 1e-12):
             continue
         always_alike = False
@@ -136,38 +124,36 @@ def _is_wrong(
         elif (
             not isinstance(check, Estimator | Distribution)
             or _fails_at_length(check, mutant, solution)
-            or (isinstance(check, Estimator) and _is_off(exercise, mutant, arguments))
+            or (isinstance(check, Estimator) and _is_off(mutant, solution, arguments))
         ):
             return True
     return always_alike and any(
-        _differs_nearby(exercise, mutant, arguments) for _, arguments in calls[:3]
+        _differs_nearby(mutant, solution, arguments) for _, arguments in calls[:3]
     )
 
 
-def _differs_nearby(
-    exercise: CodingExercise, mutant: Function, arguments: Arguments
-) -> bool:
-    """Move the numbers that the cases may all share, such as a maturity of 1."""
+def _differs_nearby(mutant: Function, solution: Function, arguments: Arguments) -> bool:
+    """Move the numbers that the cases may all share, such as a scale of 1."""
     moved = {
-        name: x * (0.9 - 0.02 * i) or 0.03 if isinstance(x, float) else x
+        name: x * (_NEARBY - _NEARBY_STEP * i) or _NEAR_ZERO
+        if isinstance(x, float)
+        else x
         for i, (name, x) in enumerate(arguments.items())
     }
-    for name, parameter in inspect.signature(exercise.solution).parameters.items():
+    for name, parameter in inspect.signature(solution).parameters.items():
         if parameter.annotation is float and isinstance(arguments.get(name), int):
-            moved[name] = arguments[name] * 0.9 or 0.03
-    got, expected = (_result(exercise, f, moved) for f in (mutant, exercise.solution))
+            moved[name] = arguments[name] * _NEARBY or _NEAR_ZERO
+    got, expected = _results(mutant, solution, moved)
     # NaN differs from itself, and shows that the move left the solution's domain.
     if expected is None or difference(expected, expected, 0, 0):
         return False
     return bool(difference(got, expected, 1e-4, 1e-10))
 
 
-def _is_off(exercise: CodingExercise, mutant: Function, arguments: Arguments) -> bool:
+def _is_off(mutant: Function, solution: Function, arguments: Arguments) -> bool:
     """Compare estimates on shared draws, which shows a bias that a check allows."""
-    got, expected = (
-        as_numbers([_result(exercise, f, arguments, s) for s in range(_PAIRED_RUNS)])
-        for f in (mutant, exercise.solution)
-    )
+    runs = [_results(mutant, solution, arguments, s) for s in range(_PAIRED_RUNS)]
+    got, expected = map(as_numbers, zip(*runs, strict=True))
     if got is None or expected is None or got.shape != expected.shape:
         return True
     gaps = got[:, 0] - expected[:, 0]
@@ -176,16 +162,12 @@ def _is_off(exercise: CodingExercise, mutant: Function, arguments: Arguments) ->
 
 
 def _fails_at_length(check: Any, mutant: Function, solution: Function) -> bool:
-    if isinstance(check, Distribution):
-        trial = Trial(mutant, solution, [2])
-        try:
-            check.require_law(np.sort(check.draws(trial, 16 * check.n, trial.rng())))
-        except Failure:
-            return True
-        return False
-    longer = dataclasses.replace(check, runs=_LONG_RUNS * check.runs)
+    trial = Trial(mutant, solution, [2])
     try:
-        longer.run(Trial(mutant, solution, [2]))
+        if isinstance(check, Distribution):
+            check.require_law(np.sort(check.draws(trial, 16 * check.n, trial.rng())))
+        else:
+            dataclasses.replace(check, runs=_LONG_RUNS * check.runs).run(trial)
     except Failure:
         return True
     return False

@@ -24,7 +24,7 @@ from mcnotes.course.checks import (
 def verdict(check, answer, solution, seed=0):
     try:
         with isolated():
-            check.run(Trial(answer, solution, [seed]))
+            check.run(Trial(answer, solution, [seed], "mcnotes"))
     except Failure as failure:
         return f"{failure.kind}: {failure.message} {failure.cause}"
     return "passed"

@@ -11,9 +11,11 @@ from IPython.core.interactiveshell import InteractiveShell
 from mcgrade.diagnosis import causes
 from mcgrade.exercises.catalogue import Catalogue
 from mcgrade.grader import grade
+from mcgrade.vocabulary import Vocabulary
 from mcnotes.course.definition import COURSE
 
 OWN = Catalogue(replace(COURSE, exercises=Path(__file__).with_name("own_exercises")))
+NO_WORDS = Catalogue(replace(OWN.course, vocabulary=Vocabulary()))
 PATHS, PUT, WAITS = (OWN.find(x) for x in ("grown", "plain_put", "waits"))
 
 # Each is right as it stands, and is laid out unlike the worked solution.
@@ -104,38 +106,47 @@ def test_a_function_typed_in_a_cell():
     assert "square root belongs" in feedback
 
 
-def test_with_no_source_the_solution_is_made_to_imitate_the_answer():
-    result = without_source(PATHS, mistaken(PATHS, " - q", ""))
-    assert "leaves out the dividend yield" in result.causes[0]
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (" - q", "", "right when `div` is 0"),
+        ("dates[j] - before", "dates[-1] / len(dates)", "`times` are evenly spaced"),
+        ("= level, dates[j]", "= level, 0", "`times` has one date"),
+    ],
+)
+def test_with_no_source_a_probe_narrows_the_mistake_down(old, new, words):
+    assert words in without_source(PATHS, mistaken(PATHS, old, new)).causes[0]
 
 
-def test_a_private_solution_is_never_made_to_imitate_an_answer():
-    private = Catalogue(COURSE, OWN.folder).find("grown")
-    result = without_source(private, mistaken(PATHS, " - q", ""))
-    assert "right when `div` is 0" in result.causes[0]
+@pytest.mark.parametrize(
+    ("name", "old", "new", "words"),
+    [
+        ("grown", " - q", "", "line 6.*leaves out a term (think of `q`)"),
+        ("grown", "np.sqrt(h)", "h", "line 7.*its square root belongs"),
+        ("plain_put", "today * pays.std", "pays.std", "line 8.*leaves out a factor"),
+        ("waits", "/ hazard", "* hazard", "line 4.*wrong way up"),
+    ],
+)
+def test_a_course_with_no_vocabulary_hears_no_finance(name, old, new, words):
+    code = mistaken(OWN.find(name), old, new)
+    (cause,) = graded(NO_WORDS.find(name), code).causes
+    assert re.search(".*".join(map(re.escape, words.split(".*"))), cause, re.DOTALL)
+    assert not re.search("dividend|discount|Brownian|price|path", cause)
+
+
+def test_with_no_vocabulary_any_real_argument_is_probed():
+    code = mistaken(PATHS, " - q", "")
+    assert "`div` is 0" in without_source(NO_WORDS.find("grown"), code).causes[0]
+
+
+def test_with_no_source_what_a_check_makes_of_a_ratio_is_only_possible():
+    result = without_source(PUT, mistaken(PUT, " / np.sqrt(n)", ""))
+    assert "Possible cause: It is √n times too large" in result.feedback
 
 
 def test_two_mistakes_about_the_rate_are_narrowed_down_by_a_probe():
     code = mistaken(PATHS, "r - q", "np.sin(7 * r) * np.cos(r) - q")
     assert "right when `rate` is 0" in without_source(PATHS, code).causes[0]
-
-
-@pytest.mark.parametrize(
-    ("ending", "words"),
-    [
-        ("value * np.exp(rate * maturity), error", r"multiplied by exp\(rT\)"),
-        ("value, error * n**0.5", "multiplied by √n"),
-        ("value, error * 1.96", "multiplied by (1.96|2):"),
-        ("value, error / 2**0.5", "divided by √2"),
-        ("1 / value, error / value**2", "reciprocal"),
-    ],
-)
-def test_ratios(ending, words):
-    code = (
-        mistaken(PUT, "return today", "value, error = today") + f"    return {ending}"
-    )
-    cause = without_source(PUT, code).causes[0]
-    assert re.search(words, cause)
 
 
 def test_a_repair_that_fits_the_checks_own_inputs_by_accident_is_not_named():
@@ -148,7 +159,6 @@ def test_a_repair_that_fits_the_checks_own_inputs_by_accident_is_not_named():
 def test_no_cause_is_invented():
     result = graded(WAITS, mistaken(WAITS, "-np.log(1 - u)", "np.tan(u) ** 3"))
     assert result.status == "wrong"
-
     assert not re.search("sign|factor|off by", " ".join(result.causes))
 
 
@@ -165,8 +175,9 @@ def test_a_diagnosis_repeats_and_changes_no_verdict(monkeypatch):
     first = graded(PUT, code)
     assert first == graded(PUT, code)
     monkeypatch.setattr(causes, "WORK", 150_000)
-    assert first.status == graded(PUT, code).status == "wrong"
-    assert first.message == graded(PUT, code, diagnose=False).message
+    cut_short, verdict = graded(PUT, code), graded(PUT, code, diagnose=False)
+    assert first.status == cut_short.status == verdict.status == "wrong"
+    assert first.message == cut_short.message == verdict.message
 
 
 def test_edits_that_would_hang_or_fill_the_memory_are_stopped():

@@ -1,85 +1,91 @@
-"""Edits that bring a quantity into an expression."""
+"""Edits that bring in a variable, a formula of the course or one of the solution."""
 
 import ast
 import copy
 import functools
+import math
 import operator
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from mcgrade.diagnosis import syntax
-from mcgrade.diagnosis.edits.edit import Edit
-from mcgrade.diagnosis.edits.quantities import Quantity, at_hand
+from mcgrade.diagnosis.edits.edit import Cost, Edit, Kind
 from mcgrade.diagnosis.program import Program
 from mcgrade.diagnosis.tracing import Trace, fingerprint, numbers
+from mcgrade.vocabulary import Formula
 
 _WAYS = [
-    ("factor", ast.Mult, operator.mul),
-    ("factor", ast.Div, operator.truediv),
-    ("term", ast.Add, operator.add),
-    ("term", ast.Sub, operator.sub),
+    (Kind.FACTOR, ast.Mult, operator.mul),
+    (Kind.FACTOR, ast.Div, operator.truediv),
+    (Kind.TERM, ast.Add, operator.add),
+    (Kind.TERM, ast.Sub, operator.sub),
 ]
+_CHAINS = {Kind.FACTOR: ast.Mult | ast.Div, Kind.TERM: ast.Add | ast.Sub}
+_SMALL_ARRAY = 64
+# In nodes: the longest formula taken from the solution, and what adds 1 to its cost
+_LONGEST, _NODES_A_UNIT = 40, 15
 
 
-def insertions(trace: Trace, solution: Trace | None, dearest: float) -> list[Edit]:
-    """Return the edits that put a quantity beside, or in place of, an expression."""
+class Quantity(NamedTuple):
+    """An expression, its first value, and the cost of each kind of edit with it."""
+
+    code: ast.expr
+    value: np.ndarray
+    costs: dict[Kind, float]
+
+
+def insertions(
+    trace: Trace, solution: Trace | None, formulas: Sequence[Formula], limit: float
+) -> Iterator[Edit]:
+    """Yield edits that put a quantity beside an expression, or in its place.
+
+    Those that clearly cost more than `limit` are left out.
+    """
     program = trace.program
-    edits: list[Edit] = []
-    quantities = at_hand(trace, solution)
-    quantities = [x for x in quantities if min(x.factor, x.term, x.stand_in) < dearest]
-    needs = [syntax.names_in(x.code) & program.sources.keys() for x in quantities]
+    quantities = [*_variables(trace), *_from_course(trace, formulas)]
+    quantities += _from_solution(trace, solution) if solution else ()
+    needs = [syntax.names_in(x.code) & trace.variables.keys() for x in quantities]
+    steady = set(filter(trace.is_steady, trace.variables))
     wanted = solution.fingerprints - trace.fingerprints if solution else set()
     for node in program.expressions:
         value = numbers(trace.first(node))
         if value is None:
             continue
-        scope = {*program.scope(program.statement(node)), *_bound_around(node, program)}
-        for quantity, names in zip(quantities, needs, strict=True):
-            if names <= scope:
-                edits += _in_its_place(node, value, quantity, program, dearest)
-                if not isinstance(trace.first(node), list):
-                    edits += _beside_it(node, value, quantity, program, dearest, wanted)
-    return edits + list(_standard_errors(trace))
-
-
-def _bound_around(node: ast.AST, program: Program) -> Iterator[str]:
-    for outer in program.ancestors(node):
-        for generator in getattr(outer, "generators", ()):
-            yield from syntax.names_in(generator.target)
-        if isinstance(outer, ast.Lambda):
-            yield from (x.arg for x in outer.args.args)
+        scope = program.scope(node)
+        for new, names in zip(quantities, needs, strict=True):
+            if not names <= scope:
+                continue
+            edits = [*_in_its_place(node, value, new, program, limit)]
+            if not isinstance(trace.first(node), list):
+                edits += _beside_it(node, value, new, program, limit, wanted)
+            for edit in edits:
+                edit.on_value = edit.on_value if names <= steady else None
+                yield edit
 
 
 def _in_its_place(
-    node: ast.expr, value: np.ndarray, new: Quantity, program: Program, dearest: float
+    node: ast.expr, value: np.ndarray, new: Quantity, program: Program, limit: float
 ) -> Iterator[Edit]:
     code, other = new.code, new.value
-    simple = isinstance(node, ast.Name) or syntax.literal(node) is not None
-    cost = new.stand_in + 0.8 * (not simple) + 0.7 * (value.shape != other.shape)
-    cost += 0.7 * (value.dtype.kind != other.dtype.kind)
-    if cost > dearest or getattr(node, "id", 0) == getattr(code, "id", 1):
+    kind = Kind.QUANTITY if isinstance(code, ast.Name) else Kind.COUNT
+    if kind not in new.costs or getattr(node, "id", 0) == getattr(code, "id", 1):
         return
-    if not (_fits(other.shape, value.shape) or _fits(value.shape, other.shape)):
+    is_formula = not isinstance(node, ast.Name) and syntax.literal(node) is None
+    unlike = (value.shape != other.shape) + (value.dtype.kind != other.dtype.kind)
+    cost = new.costs[kind] + Cost.MODERATE * (is_formula + unlike)
+    if cost > limit or not (_fits(other, value) or _fits(value, other)):
         return
     # People confuse quantities that are made from the same things.
     one, another = program.depends_on(node), program.depends_on(code)
     shared = len(one & another) / len(one | another) if one else 0.5
-    cost += (
-        0.9 - 1.2 * shared - 0.5 * (bool(one) and (one <= another or another <= one))
-    )
-    kind = "quantity" if isinstance(code, ast.Name) else "formula"
-    constant = other if other.ndim else other.item()
-    same = (lambda x: copy.copy(constant)) if new.steady else None
-    if syntax.called(code) == "len":
-        kind = "quantity"
-    elif kind == "formula" and program.sources.get(getattr(node, "id", "")):
-        cost += 1.5  # A variable is better mended where it gets its value.
-    yield Edit(node, code, kind, cost, on_value=same)
-    if new.stand_in < 3 and dearest > 5 and _fits(other.shape, value.shape):
-        for extreme in ("np.maximum", "np.minimum"):
-            yield Edit(node, syntax.call(extreme, node, code), "bound", 5, True, code)
+    is_nested = bool(one) and (one <= another or another <= one)
+    cost += Cost.MODERATE - (Cost.MODERATE + Cost.SLIGHT) * shared
+    cost -= Cost.SLIGHT * is_nested
+    same = functools.partial(_with, lambda old, new: copy.copy(new), other)
+    yield Edit(node, code, kind, cost, part=code, on_value=same)
 
 
 def _beside_it(
@@ -87,55 +93,123 @@ def _beside_it(
     value: np.ndarray,
     new: Quantity,
     program: Program,
-    dearest: float,
+    limit: float,
     wanted: set[Hashable],
 ) -> Iterator[Edit]:
     """`wanted` holds the values that the solution computes and the answer does not."""
     code, other = new.code, new.value
     if value.dtype == other.dtype == bool and value.shape == other.shape:
-        both = syntax.binary(node, ast.BitAnd, code)
-        yield Edit(node, both, "condition", min(new.stand_in, 3.5), True, code)
-    if min(new.factor, new.term) > dearest or value.dtype == bool:
+        both, cost = syntax.binary(node, ast.BitAnd, code), min(new.costs.values())
+        yield Edit(node, both, Kind.CONDITION, min(cost, Cost.RAREST), True, code)
+    fits, parent = _fits(other, value), program.parent[node]
+    # A factor for 1, or a term for 0, would put the quantity in its place.
+    is_neutral = syntax.literal(node) in (0, 1)
+    if value.dtype == bool or is_neutral or (value.ndim and not fits):
         return
-    if syntax.literal(node) in (0, 1):  # That is to put the quantity in its place.
-        return
-    fits, parent = _fits(other.shape, value.shape), program.parent[node]
-    if not fits and value.ndim:
-        return
-    constant = other if other.ndim else other.item()
+    extra = Cost.MODERATE * (not fits) - Cost.SLIGHT * isinstance(parent, ast.stmt)
     for kind, op, function in _WAYS:
-        cost = (
-            getattr(new, kind) + 1.0 * (not fits) - 0.4 * isinstance(parent, ast.stmt)
-        )
+        cost = new.costs.get(kind, math.inf) + extra
         # A product gets a further factor once, at its top. Likewise a sum.
-        chain = ast.Mult | ast.Div if kind == "factor" else ast.Add | ast.Sub
-        if cost > dearest or isinstance(getattr(parent, "op", None), chain):
+        if cost > limit or isinstance(getattr(parent, "op", None), _CHAINS[kind]):
             continue
-        if value.size <= 64 and fits and wanted:
-            cost -= 1.5 * (fingerprint(function(value * 1.0, other)) in wanted)
-        apply = functools.partial(_with, function, constant) if new.steady else None
+        if value.size <= _SMALL_ARRAY and fits and wanted:
+            cost -= Cost.STRONG * (fingerprint(function(value * 1.0, other)) in wanted)
+        apply = functools.partial(_with, function, other)
         yield Edit(node, syntax.binary(node, op, code), kind, cost, True, code, apply)
 
 
-def _with(function: Callable[[Any, Any], Any], right: Any, left: Any) -> Any:
-    return function(left, right)
+def _with(function: Callable[[Any, Any], Any], right: np.ndarray, left: Any) -> Any:
+    return function(left, right if right.ndim else right.item())
 
 
-def _fits(shape: tuple[int, ...], within: tuple[int, ...]) -> bool:
-    pairs = zip(shape[::-1], within[::-1], strict=False)
-    return len(shape) <= len(within) and all(a in (1, b) for a, b in pairs)
+def _fits(one: np.ndarray, within: np.ndarray) -> bool:
+    pairs = zip(one.shape[::-1], within.shape[::-1], strict=False)
+    return one.ndim <= within.ndim and all(a in (1, b) for a, b in pairs)
 
 
-def _standard_errors(trace: Trace) -> Iterator[Edit]:
-    """Take the second result afresh, as the standard error of some array's mean."""
-    program = trace.program
-    for statement in program.statements:
-        result = statement.value if isinstance(statement, ast.Return) else None
-        if not isinstance(result, ast.Tuple) or len(result.elts) < 2:
+def _numeric(trace: Trace) -> dict[str, np.ndarray]:
+    firsts = {name: numbers(values[0]) for name, values in trace.variables.items()}
+    return {name: x for name, x in firsts.items() if x is not None and x.size}
+
+
+def _variables(trace: Trace) -> Iterator[Quantity]:
+    """Yield each variable, and its length and roots."""
+    unused = trace.program.unused_parameters()
+    for name, value in _numeric(trace).items():
+        code = syntax.name(name)
+        cost = Cost.RAREST + Cost.SLIGHT * (value.ndim > 0)
+        cost = Cost.USUAL if name in unused else cost
+        ways = {Kind.FACTOR: cost, Kind.TERM: cost + Cost.SLIGHT}
+        yield Quantity(code, value, ways | {Kind.QUANTITY: min(cost, Cost.UNUSUAL)})
+        if value.ndim:
+            length, count = syntax.call("len", code), np.asarray(len(value))
+            ways = {Kind.FACTOR: Cost.RAREST, Kind.COUNT: Cost.RARE}
+            yield Quantity(length, count, ways)
+            ways = {Kind.FACTOR: Cost.RARE + Cost.SLIGHT}
+            yield Quantity(syntax.call("np.sqrt", length), np.sqrt(count), ways)
+        if value.dtype != bool and value.size <= _SMALL_ARRAY and (value > 0).all():
+            ways = {Kind.FACTOR: Cost.RAREST + Cost.SLIGHT}
+            yield Quantity(syntax.call("np.sqrt", code), np.sqrt(value), ways)
+
+
+def _from_course(trace: Trace, formulas: Sequence[Formula]) -> Iterator[Quantity]:
+    known, variables = trace.program.renaming, _numeric(trace)
+    for text, role, suits in formulas:
+        cost, variants = Cost.USUAL, [known]
+        if suits:
+            names = [k for k, x in variables.items() if suits(x)]
+            cost, variants = Cost.RARE, [known | {"X": syntax.name(x)} for x in names]
+        for variant in variants:
+            code = _translated(syntax.parsed(text), variant)
+            if code and (value := _evaluated(code, trace)) is not None:
+                yield Quantity(code, value, {Kind[role.upper()]: cost})
+
+
+def _from_solution(trace: Trace, solution: Trace) -> Iterator[Quantity]:
+    """Yield the solution's expressions that can be written in the answer's names."""
+    theirs = {fingerprint(x[0]): name for name, x in reversed(trace.variables.items())}
+    known = {x: syntax.parsed(f"special.{x}") for x in ("ndtr", "ndtri")}
+    known |= trace.program.renaming
+    for name, values in solution.variables.items():
+        key, sources = fingerprint(values[0]), solution.program.sources[name]
+        if name in known or key is None:
             continue
-        for name in program.scope(statement):
-            values = trace.variables.get(name, [None])
-            if np.ndim(numbers(values[-1])) == 1:  # type: ignore[arg-type]
-                array = syntax.name(name)
-                new = syntax.filled("np.std(X, ddof=1) / np.sqrt(len(X))", array)
-                yield Edit(result.elts[1], new, "standard error", 1.9, part=array)
+        if key in theirs:
+            known[name] = syntax.name(theirs[key])
+        elif len(sources) == 1 and (code := _translated(sources[0], known)):
+            known[name] = code
+    seen = set()
+    for node in solution.program.expressions:
+        code = _translated(node, known)
+        value = _evaluated(code, trace) if code else None
+        if code is None or value is None or isinstance(code, ast.Name):
+            continue
+        around = getattr(solution.program.parent[node], "op", None)
+        roles = [kind for kind, chain in _CHAINS.items() if isinstance(around, chain)]
+        if (key := (fingerprint(value), *roles)) not in seen:
+            seen.add(key)
+            cost = Cost.RARE + _length(code) / _NODES_A_UNIT
+            cost += Cost.STRONG * ((not roles) + (key[0] in trace.fingerprints))
+            yield Quantity(code, value, dict.fromkeys(roles or _CHAINS, cost))
+
+
+def _length(code: ast.expr) -> int:
+    return sum(isinstance(x, ast.expr) for x in ast.walk(code))
+
+
+def _translated(node: ast.expr, known: dict[str, ast.expr]) -> ast.expr | None:
+    names = syntax.names_in(node) - {"np", "len", "special", "abs", "max", "min"}
+    if "rng" in names or not names <= known.keys():
+        return None
+    code = syntax.substituted(node, known)
+    return code if _length(code) <= _LONGEST else None
+
+
+def _evaluated(code: ast.expr, trace: Trace) -> np.ndarray | None:
+    names = {name: values[0] for name, values in trace.variables.items()}
+    try:
+        compiled = compile(ast.Expression(code), "<term>", "eval")
+        value = numbers(eval(compiled, {"np": np, "special": special, **names}))
+    except Exception:  # The answer's variables need not suit the expression.
+        return None
+    return value if value is not None and value.size else None

@@ -7,6 +7,7 @@ solution's, then all that follows that expression is sound.
 import ast
 import copy
 import itertools
+import operator
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple
 
@@ -14,97 +15,82 @@ import numpy as np
 
 from mcgrade.checks.trial import Function
 from mcgrade.diagnosis import syntax
-from mcgrade.diagnosis.benches.bench import Bench, Look
-from mcgrade.diagnosis.builder import Builder
-from mcgrade.diagnosis.case import attempt
+from mcgrade.diagnosis.builder import Builder, attempt
+from mcgrade.diagnosis.comparisons.base import Comparison
 from mcgrade.diagnosis.tracing import MOST_KEPT, Trace, fingerprint, numbers
 
+# Two versions of a random quantity have this correlation at least.
+_LEAST_CORRELATION = 0.4
 
-class Suspect(NamedTuple):
+
+class WrongValue(NamedTuple):
     """An expression with a wrong value, and the solution's that has the right one.
 
-    `doubtful` holds the parts of both, and all that feeds them, as far back as values
-    that the two programs share. `culprits` holds those of the answer's that the
-    solution never computes. If `is_uniform`, the error is the same on every path, and
-    the culprits are those that are not random.
+    `upstream` holds all that feeds it, as far back as values that the two programs
+    share. `unshared` holds the parts of that which the solution never computes.
     """
 
     node: ast.expr
     counterpart: ast.expr
-    doubtful: set[ast.AST]
-    doubtful_in_solution: set[ast.AST]
-    culprits: set[ast.AST]
-    is_uniform: bool
+    upstream: set[ast.AST]
+    unshared: set[ast.AST]
 
 
-def suspects(bench: Bench, answer: Trace, solution: Trace) -> Iterator[Suspect]:
+def wrong_values(comparison: Comparison) -> Iterator[WrongValue]:
     """Yield ever earlier expressions whose right value makes the answer right."""
-    builder, donor = bench.start.builder, bench.target.builder
-    assert builder and donor
+    answer, solution = comparison.traces
+    builder, source = comparison.start.builder, comparison.target.builder
+    can_screen = type(comparison) is not Comparison
+    if not (can_screen and answer and solution and builder and source):
+        return
     within: set[ast.AST] = set(answer.program.expressions)
-    for node, counterpart in _pairs(bench, answer, solution):
+    for node, counterpart in _pairs(comparison, answer, solution):
         if node not in within:
             continue
-        values = solution.values[counterpart]
-        function = builder.altered(node, _replay(values))
+        function = builder.altered(node, _replay(solution.values[counterpart]))
         # Random values fit in only where the two programs make the same draws.
-        if "rng" in answer.program.depends_on(node):
-            fits = bench.reproduces(function)
-        else:
-            fits = bench.first_look(function) is Look.PROMISING
-        if fits and bench.match(_with_values_of(donor, counterpart, builder, node)):
-            same = zip(
-                answer.signature(node), solution.signature(counterpart), strict=False
-            )
-            passes = 1 + next((i for i, (a, b) in enumerate(same) if a != b), 0)
-            doubtful, culprits = _doubtful(node, answer, solution, passes)
-            theirs, _ = _doubtful(counterpart, solution, answer, passes)
-            fixed = {x for x in culprits if "rng" not in answer.program.depends_on(x)}
-            is_uniform = bool(fixed) and _differ_uniformly(
-                answer.first(node), solution.first(counterpart)
-            )
-            within &= doubtful - {node}
-            yield Suspect(
-                node,
-                counterpart,
-                doubtful,
-                theirs,
-                fixed if is_uniform else culprits,
-                is_uniform,
-            )
+        is_random = "rng" in answer.program.depends_on(node)
+        if not (comparison.reproduces if is_random else comparison.screen)(function):
+            continue
+        if comparison.match(_with_values_of(source, counterpart, builder, node)):
+            values = answer.signature(node), solution.signature(counterpart)
+            differ = list(map(operator.ne, *values))
+            passes = 1 + (differ.index(True) if any(differ) else 0)
+            upstream, unshared = _upstream(node, answer, solution, passes)
+            within &= upstream - {node}
+            yield WrongValue(node, counterpart, upstream, unshared)
 
 
 def _pairs(
-    bench: Bench, answer: Trace, solution: Trace
+    comparison: Comparison, answer: Trace, solution: Trace
 ) -> list[tuple[ast.expr, ast.expr]]:
     """Pair each unshared value with those that could replace it, nearest first."""
-    donors = {
+    rights = {
         (solution.signature(x), np.shape(solution.first(x))): x
         for x in reversed(_computed(solution))
     }
-    results = _fingerprints(attempt(bench.target.run, bench.example()))
-    returned = _fingerprints(attempt(bench.start.run, bench.example()))
+    results = _fingerprints(attempt(comparison.target.run, comparison.example()))
+    returned = _fingerprints(attempt(comparison.start.run, comparison.example()))
     distances = {}
     for node in _computed(answer):
         if answer.agrees_with(solution, node):
             continue
-        for donor in donors.values():
-            bench.case.meter.charge(12)
+        for right in rights.values():
+            comparison.case.meter.charge(12)
             # To hand over the right result says something only of a wrong result.
-            is_result = solution.signature(donor)[-1] in results
+            is_result = solution.signature(right)[-1] in results
             if is_result and answer.signature(node)[-1] not in returned:
                 continue
-            if not _can_stand_in(solution.values[donor], answer.values[node]):
+            if not _can_stand_in(solution.values[right], answer.values[node]):
                 continue
-            gap = _gap(answer.values[node][-1], solution.values[donor][-1])
+            gap = _gap(answer.values[node][-1], solution.values[right][-1])
             inputs = answer.program.depends_on(node)
-            if "rng" in inputs and not _go_together(
-                answer.first(node), solution.first(donor)
-            ):
+            first = answer.first(node), solution.first(right)
+            if "rng" in inputs and not _are_correlated(*first):
                 continue
-            unlike = len(inputs ^ solution.program.depends_on(donor))
-            known = solution.agrees_with(answer, donor)
-            distances[node, donor] = gap / 2 + unlike / 4 + known
+            unlike = len(inputs ^ solution.program.depends_on(right))
+            known = solution.agrees_with(answer, right)
+            distances[node, right] = gap / 2 + unlike / 4 + known
     return sorted(distances, key=distances.__getitem__)
 
 
@@ -117,20 +103,13 @@ def _gap(one: Any, other: Any) -> float:
     return float(gap) if gap <= 1 else 1.0
 
 
-def _go_together(one: Any, other: Any) -> bool:
-    """Two versions of a random quantity are correlated. Any other fits by accident."""
+def _are_correlated(one: Any, other: Any) -> bool:
+    """An unrelated random quantity could fit only by accident."""
     a, b = (np.ravel(x)[:200] * 1.0 for x in (one, other))
     if a.size < 20:
         return True
     a, b = a - a.mean(), b - b.mean()
-    return not abs(a @ b) < 0.4 * np.sqrt((a @ a) * (b @ b))
-
-
-def _differ_uniformly(one: Any, other: Any) -> bool:
-    if np.size(one) < 50:
-        return False
-    changes = np.subtract(one, other, dtype=float), np.divide(one, other, dtype=float)
-    return any(np.ptp(x) < 1e-9 * np.abs(x).max() for x in changes)
+    return not abs(a @ b) < _LEAST_CORRELATION * np.sqrt((a @ a) * (b @ b))
 
 
 def _fingerprints(result: Any) -> set[Hashable]:
@@ -138,16 +117,14 @@ def _fingerprints(result: Any) -> set[Hashable]:
 
 
 def _computed(trace: Trace) -> list[ast.expr]:
+    # A variable adds something only if it gets its values in several places.
+    plain = {name for name, x in trace.program.sources.items() if len(x) < 2}
     return [
         node
         for node in trace.program.expressions
         if not isinstance(node, ast.Constant | ast.List)
-        # A variable adds something only if it gets its values in several places.
-        and not (
-            isinstance(node, ast.Name)
-            and len(trace.program.sources.get(node.id, ())) < 2
-        )
-        and numbers(trace.first(node)) is not None
+        if getattr(node, "id", None) not in plain | trace.program.namespace.keys()
+        if numbers(trace.first(node)) is not None
     ]
 
 
@@ -164,11 +141,11 @@ def _replay(values: list[Any]) -> Callable[[Any], Any]:
 
 
 def _with_values_of(
-    donor: Builder, counterpart: ast.expr, builder: Builder, node: ast.expr
+    source: Builder, counterpart: ast.expr, builder: Builder, node: ast.expr
 ) -> Function:
     """Return the answer, with `node` fed by a run of the solution on the same input."""
 
-    def transplanted(*arguments: Any) -> Any:
+    def fed(*arguments: Any) -> Any:
         values: list[Any] = []
 
         def keep(value: Any) -> Any:
@@ -176,19 +153,19 @@ def _with_values_of(
             return value
 
         builder.meter.charge(60)
-        attempt(donor.altered(counterpart, keep), copy.deepcopy(list(arguments)))
+        attempt(source.altered(counterpart, keep), copy.deepcopy(list(arguments)))
         return builder.altered(node, _replay(values))(*arguments)
 
-    return transplanted
+    return fed
 
 
-def _is_idle(node: ast.AST, trace: Trace) -> bool:
+def _hands_on_one_side(node: ast.AST, trace: Trace) -> bool:
     """A maximum that only hands on one side has a known value, and may yet be wrong."""
     sides = node.args if isinstance(node, ast.Call) and len(node.args) > 1 else []
     return any(trace.signature(x)[:1] == trace.signature(node)[:1] for x in sides)
 
 
-def _doubtful(
+def _upstream(
     node: ast.expr, trace: Trace, other: Trace, passes: int
 ) -> tuple[set[ast.AST], set[ast.AST]]:
     """Return all that leads to `node`, and the part of it that `other` lacks.
@@ -205,8 +182,8 @@ def _doubtful(
         found.add(current)
         values = set(trace.signature(current)[:passes]) or {None}
         sources = trace.program.sources.get(getattr(current, "id", ""), [])
-        is_idle = any(_is_idle(x, trace) for x in [current, *sources])
-        if values <= other.fingerprints and not is_idle and current is not node:
+        is_unproven = any(_hands_on_one_side(x, trace) for x in [current, *sources])
+        if values <= other.fingerprints and not is_unproven and current is not node:
             found.update(ast.walk(current))
             continue
         waiting += sources or ast.iter_child_nodes(current)

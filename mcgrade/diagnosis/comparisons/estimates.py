@@ -1,8 +1,7 @@
-"""The bench for estimators: a few runs first, and more while a variant still fits."""
+"""Compare estimators: a few runs first, and more while a variant still fits."""
 
 import functools
 import math
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,40 +10,52 @@ from scipy import special
 from mcgrade.checks import Estimator
 from mcgrade.checks.estimator import pair
 from mcgrade.checks.runs import Runs
-from mcgrade.checks.trial import Failure, Function
-from mcgrade.diagnosis.benches.bench import Bench, Look, Match, other_terms
-from mcgrade.diagnosis.case import Case, Subject, attempt
+from mcgrade.checks.trial import Arguments, Failure, Function
+from mcgrade.diagnosis.builder import attempt
+from mcgrade.diagnosis.case import Case, Metered
+from mcgrade.diagnosis.comparisons.base import Comparison, Match, perturbed
 
-# The chance that one comparison rules out a variant that is in truth the target.
-LEVEL = 1e-3
+# The chance that one test rules out a variant that is in truth the target, and the
+# normal quantile for it
+_LEVEL, _QUANTILE = 1e-3, 3.3
 _STAGES = (3, 8, 24, 72)
-# Nominal microseconds for the runs of one function on one set of arguments.
-_SERIES_WORK = 50_000
+# A call that takes more work is screened with this n, which most group sizes divide.
+_SLOW_CALL, _SMALL_N = 1500, 80
+# One run is ruled out beyond these multiples of the standard error.
+_FARTHEST_VALUE, _LARGEST_ERROR = 4.5, 2.5
+# How far one run's change may miss the needed one: in the value as a share, and in the
+# standard error as a logarithm.
+_SHIFT_ROOM, _LEAST_ROOM, _MOST_ROOM, _LARGE_STRETCH = 0.4, 0.25, 0.7, 0.6
+# Differences that `ddof` and the like explain, as shares of the standard error
+_SAME_VALUE, _SAME_ERROR, _SAME_MEAN = 0.01, 0.015, 0.03
+# A correlation that only shared draws give
+_SAME_DRAWS = 0.9999
+_VARIANCE_SLACK, _MOST_ERROR_SCATTER = 1.05, 0.5
+
+Pair = tuple[float, float]
 
 
 class Series:
     """Runs of a function on one random stream, made when they are first needed."""
 
-    def __init__(
-        self, case: Case, function: Function, arguments: Mapping[str, Any]
-    ) -> None:
+    def __init__(self, case: Case, function: Function, arguments: Arguments) -> None:
         self._case, self._function = case, function
         self._arguments = {**arguments, "rng": case.trial.rng(400)}
-        self._pairs: list[tuple[float, float] | None] = []
+        self._pairs: list[Pair | None] = []
         case.meter.charge(30)
 
     def runs(self, count: int) -> Runs | None:
         """Return the first `count` runs, or None if one of them fails."""
         while len(self._pairs) < count and None not in self._pairs[-1:]:
             values = self._case.trial.in_order(self._arguments)
-            self._pairs.append(estimate(attempt(self._function, values)))
+            self._pairs.append(_estimate(attempt(self._function, values)))
         if None in self._pairs[:count]:
             return None
         pairs = np.array(self._pairs[:count])
         return Runs(pairs[:, 0], pairs[:, 1], self._arguments["n"])
 
 
-def estimate(result: Any) -> tuple[float, float] | None:
+def _estimate(result: Any) -> Pair | None:
     """Return a finite estimate and its standard error, or None."""
     try:
         return None if result is None else pair(result)
@@ -52,97 +63,86 @@ def estimate(result: Any) -> tuple[float, float] | None:
         return None
 
 
-def affordable(subject: Subject, scale: float = 1) -> int:
-    """Return how many runs to make of a function, at `scale` times the usual n."""
-    return int(np.clip(_SERIES_WORK / (subject.cost * scale), 8, 300 / scale**0.7))
-
-
 class Setting(NamedTuple):
     """One set of arguments, and how the target and the unedited code do on it."""
 
     check: Estimator
-    arguments: Mapping[str, Any]
+    arguments: Arguments
     target: Runs | None
     start: Runs | None
     is_checked: bool
 
 
-class EstimateBench(Bench):
+class EstimateComparison(Comparison):
     """Compares means and standard errors, run by run where the draws are shared."""
 
-    def __init__(self, case: Case, start: Subject, target: Subject) -> None:
+    def __init__(self, case: Case, start: Metered, target: Metered) -> None:
         super().__init__(case, start, target)
         self._checks: list[Estimator] = case.checks_like_the_failed_one()
         self.setting = functools.cache(self._setting)
         self.settings = range(len(self._checks) + 1)
         n = self._checks[0].n
-        # 80 is a multiple of every number of groups that an exercise is likely to ask.
-        n = 80 if n > 200 and max(start.cost, target.cost) > 1500 else n
+        n = _SMALL_N if n > 200 and max(start.work, target.work) > _SLOW_CALL else n
         self.arguments = {**self._checks[0].arguments, "n": n, "rng": None}
-        self._targets = estimate(attempt(target.run, self.example()))
-        self._starts = estimate(attempt(start.run, self.example()))
+        self._targets = _estimate(attempt(target.run, self.example()))
+        self._starts = _estimate(attempt(start.run, self.example()))
         for index in self.settings:  # now, so that no short stage has to pay for it
             self.setting(index)
 
     def reproduces(self, function: Function) -> bool:
-        got = estimate(attempt(function, self.example()))
-        return bool(
-            got and self._targets and _are_twins(got, self._targets, self._unit)
-        )
+        got = _estimate(attempt(function, self.example()))
+        return bool(got and self._targets and _are_same(got, self._targets, self._unit))
 
-    def first_look(self, function: Function) -> Look:
+    def screen(self, function: Function) -> bool:
         self.case.meter.charge(20)
-        got = estimate(attempt(function, self.example()))
+        got = _estimate(attempt(function, self.example()))
         if got is None or self._targets is None or got == self._starts:
-            return Look.RULED_OUT
-        if _are_twins(got, self._targets, self._unit):
-            return Look.PROMISING
-        if not self._is_near_the_target(*got):
-            return Look.RULED_OUT
-        return Look.PROMISING if self._moves_as_needed(*got) else Look.POSSIBLE
+            return False
+        if _are_same(got, self._targets, self._unit):
+            return True
+        return self._is_near_the_target(*got) and self._moves_as_needed(*got)
 
     def _is_near_the_target(self, value: float, error: float) -> bool:
         setting = self.setting(0)
         limit = self._largest_error(setting) * setting.check.n / self.arguments["n"]
         unit = min(max(error, self._unit), limit)
-        near = abs(value - self._centre) < 4.5 * unit + setting.check.bias
-        return near and error < 2.5 * limit
+        near = abs(value - self._centre) < _FARTHEST_VALUE * unit + setting.check.bias
+        return near and error < _LARGEST_ERROR * limit
 
     def _moves_as_needed(self, value: float, error: float) -> bool:
         """An edit that keeps the draws changes one run much as it changes the mean."""
         start = self.setting(0).start
         if not (start and self._starts):
             return True
-        shift, stretch = value - self._starts[0], np.float64(error) / self._starts[1]
+        shift = value - self._starts[0]
+        stretch = np.log(np.float64(error) / self._starts[1])
         if self.case.failure.kind == "bias":
-            needed = self._centre - start.values.mean()
-            noise = 3 * start.spread / math.sqrt(start.count)
-            return abs(shift - needed) < 0.4 * abs(needed) + noise
+            needed = self._centre - start.mean
+            room = _SHIFT_ROOM * abs(needed) + 3 * start.mean_error
+            return abs(shift - needed) < room
         if self.case.failure.kind == "error bar":
-            needed = np.float64(start.spread) / start.reported
-            room = 0.25 if abs(np.log(needed)) < 0.6 else 0.7
-            return (
-                abs(shift) < 0.01 * self._unit and abs(np.log(stretch / needed)) < room
-            )
-        return not 0.8 < stretch < 1.25
+            needed = np.log(np.float64(start.spread) / start.reported)
+            room = _LEAST_ROOM if abs(needed) < _LARGE_STRETCH else _MOST_ROOM
+            stays = abs(shift) < _SAME_VALUE * self._unit
+            return stays and abs(stretch - needed) < room
+        return not abs(stretch) < _LEAST_ROOM
 
     def match(self, function: Function) -> Match | None:
         series = functools.cache(
             lambda i: Series(self.case, function, self.setting(i).arguments)
         )
 
-        def is_twin(index: int) -> bool:
+        def is_same(index: int) -> bool:
             runs, target = series(index).runs(3), self.setting(index).target
             if runs is None or target is None:
                 return runs is target and index > 0
-            got, wanted = zip(runs.values, runs.errors, strict=True), target
-            others = zip(wanted.values, wanted.errors, strict=False)
-            return all(map(_are_twins, got, others, [target.spread] * 3))
+            got, wanted = (zip(x.values, x.errors, strict=True) for x in (runs, target))
+            return all(map(_are_same, got, wanted, [target.spread] * 3))
 
-        if all(map(is_twin, self.settings)):
+        if all(map(is_same, self.settings)):
             varies = bool(self._unit > 0)
             return Match(exact=varies) if varies or self.is_repair else None
-        if not (self.is_repair or self._is_sharp):
+        if not (self.is_repair or self._is_regular):
             return None
         misfits = {}
         for count in _STAGES:
@@ -150,7 +150,7 @@ class EstimateBench(Bench):
                 setting = self.setting(index)
                 if setting.target is None:
                     continue
-                most = affordable(self.start, setting.target.n / self._checks[0].n)
+                most = self.start.run_count(setting.target.n / self._checks[0].n)
                 runs = series(index).runs(min(count, most))
                 misfit = self._misfit(runs, setting, setting.target) if runs else None
                 if misfit is None:
@@ -162,32 +162,23 @@ class EstimateBench(Bench):
         """Each check's arguments, and last other ones with a larger n."""
         is_checked = index < len(self._checks)
         check = self._checks[index if is_checked else 0]
-        arguments, scale = (
-            {**check.arguments, "n": check.n},
-            check.n / self._checks[0].n,
-        )
+        arguments = {**check.arguments, "n": check.n}
+        scale = check.n / self._checks[0].n
         if not is_checked:
-            scale = 16 if self.case.answer.cost < 1000 else 1
-            arguments = other_terms(arguments, self.case.trial.rng(402))
+            scale = 16 if self.case.answer.work < 1000 else 1
+            arguments = perturbed(arguments, self.case.trial.rng(402))
             arguments["n"] *= scale
-        target, start = (
-            self._runs(subject, arguments, index, scale)
-            for subject in (self.target, self.start)
-        )
+        # Each function is run once for a setting, whichever comparison asks first.
+        for metered in (self.target, self.start):
+            if index not in metered.runs:
+                series = Series(self.case, metered.run, arguments)
+                metered.runs[index] = series.runs(metered.run_count(scale))
+        target, start = self.target.runs[index], self.start.runs[index]
         return Setting(check, arguments, target, start, is_checked)
-
-    def _runs(
-        self, subject: Subject, arguments: Mapping[str, Any], index: int, scale: float
-    ) -> Runs | None:
-        """Each function is run once for a setting, whichever bench asks first."""
-        if index not in subject.runs:
-            series = Series(self.case, subject.run, arguments)
-            subject.runs[index] = series.runs(affordable(subject, scale))
-        return subject.runs[index]
 
     @functools.cached_property
     def _unit(self) -> float:
-        """The real standard error of the target, on the call of the first look."""
+        """The real standard error of the target, on the call that `screen` makes."""
         target = self.setting(0).target
         return target.spread * (target.n / self.arguments["n"]) ** 0.5 if target else 0
 
@@ -197,62 +188,50 @@ class EstimateBench(Bench):
         return self._mean(self.setting(0), target)[0] if target else math.nan
 
     @functools.cached_property
-    def _error_scatter(self) -> float:
+    def _is_regular(self) -> bool:
+        """A target that is heavy-tailed, or constant, would fit too many variants."""
         target = self.setting(0).target
-        return target.errors.std() / target.errors.mean() if target else math.nan
-
-    @property
-    def _is_sharp(self) -> bool:
-        """A target that is wild, or constant, would fit too many variants."""
-        return self._unit > 0 and self._error_scatter < 0.5
+        if not (target and target.spread):
+            return False
+        return target.errors.std() < _MOST_ERROR_SCATTER * target.errors.mean()
 
     def _largest_error(self, setting: Setting) -> float:
         limit = setting.check.variance_limit(self.case.exercise.solution)
         return math.sqrt(limit / setting.arguments["n"])
 
-    def _mean(self, setting: Setting, target: Runs) -> tuple[float, float]:
+    def _mean(self, setting: Setting, target: Runs) -> Pair:
         """Return the target's mean, and the standard error with which it is known."""
         if self.is_repair and setting.is_checked:
             return setting.check.reference(self.case.exercise.solution).truth, 0.0
-        return target.values.mean(), target.spread / math.sqrt(target.count)
+        return target.mean, target.mean_error
 
     def _misfit(self, runs: Runs, setting: Setting, target: Runs) -> float | None:
         """Return the evidence against a variant's runs, or None if it is decisive."""
         self.case.meter.charge(400)
         mean, noise = self._mean(setting, target)
-        slack = 0.03 * target.spread + setting.check.bias * self.is_repair
+        slack = _SAME_MEAN * target.spread + setting.check.bias * self.is_repair
         spread, freedom = runs.spread, runs.spread_freedom
         if not spread:
             return None
-        # Each comparison is a gap, its noise, and the degrees of freedom of that.
-        gaps = [
-            (runs.values.mean() - mean, spread / runs.count**0.5, noise, runs.count)
-        ]
+        # Each test is a gap, its noise, and the degrees of freedom of that.
+        gaps = [(runs.mean - mean, runs.mean_error, noise, runs.count)]
         for other in filter(None, (setting.start, target)):
             count = min(runs.count, other.count)
             mine, its = runs.values[:count], other.values[:count]
             # Shared draws cancel in the difference, which leaves a far sharper test.
-            own_noise = other.spread / other.count**0.5
-            shift = (
-                (0, 0) if other is target else (other.values.mean() - mean, own_noise)
-            )
-            change = mine - its
-            gaps.append(
-                (
-                    change.mean() + shift[0],
-                    change.std(ddof=1) / count**0.5,
-                    math.hypot(shift[1], noise * (other is not target)),
-                    count,
-                )
-            )
-            if other is setting.start and np.corrcoef(mine, its)[0, 1] > 0.9999:
+            gap, known_to = (mine - its).mean(), 0.0
+            if other is not target:
+                gap += other.mean - mean
+                known_to = math.hypot(other.mean_error, noise)
+            gaps.append((gap, (mine - its).std(ddof=1) / count**0.5, known_to, count))
+            if other is not target and np.corrcoef(mine, its)[0, 1] > _SAME_DRAWS:
                 spread = other.spread * mine.std() / its.std()
                 freedom = other.spread_freedom
         scores = []
         for gap, scatter, known_to, count in gaps:
             excess = max(abs(gap) - slack, 0)
-            t = -special.stdtrit(count - 1, LEVEL / 2)
-            if not excess <= math.hypot(t * scatter, 3.3 * known_to):
+            t = -special.stdtrit(count - 1, _LEVEL / 2)
+            if not excess <= math.hypot(t * scatter, _QUANTILE * known_to):
                 return None
             scores.append(excess / (math.hypot(scatter, known_to) or 1))
         errors = self._error_misfit(runs, spread, freedom, setting, target)
@@ -266,25 +245,25 @@ class EstimateBench(Bench):
             return max(abs(np.log(np.float64(one) / other)) - slack, 0) / noise
 
         scatter = runs.errors.var() / runs.count + target.errors.var() / target.count
-        gap = abs(runs.errors.mean() - target.errors.mean()) - 0.01 * target.reported
+        gap = abs(runs.errors.mean() - target.errors.mean())
+        gap -= _SAME_VALUE * target.reported
         unlike = max(gap, 0) / (math.sqrt(scatter) or 1e-300)
-        loose = 3.3 + 12 / runs.count
+        loose = _QUANTILE + 12 / runs.count
         if not self.is_repair:
-            real = score(spread, target.spread, 0.02, freedom, target.spread_freedom)
+            freedoms = freedom, target.spread_freedom
+            real = score(spread, target.spread, _SAME_ERROR, *freedoms)
             return (unlike**2 + real**2) / 2 if max(unlike, real) < loose else None
         slack = math.log(setting.check.error_slack)
-        honest = score(runs.reported, spread, slack, freedom, runs.reported_freedom)
-        room = 1.05 + 3 / math.sqrt(2 * runs.reported_freedom)
+        untrue = score(runs.reported, spread, slack, freedom, runs.reported_freedom)
+        room = _VARIANCE_SLACK + 3 / math.sqrt(2 * runs.reported_freedom)
         too_noisy = runs.reported > room * self._largest_error(setting)
-        if not honest < loose or (setting.is_checked and too_noisy):
+        if not untrue < loose or (setting.is_checked and too_noisy):
             return None
         # Another sound method has another error, but most answers use the solution's.
-        return honest**2 / 2 + min(unlike**2 / 2, 1.0)
+        return untrue**2 / 2 + min(unlike**2 / 2, 1.0)
 
 
-def _are_twins(
-    one: tuple[float, float], other: tuple[float, float], unit: float
-) -> bool:
+def _are_same(one: Pair, other: Pair, unit: float) -> bool:
     """Tell whether two results differ by no more than a choice of `ddof` explains."""
-    near = abs(one[0] - other[0]) <= 0.01 * unit
-    return near and abs(one[1] - other[1]) <= 0.015 * other[1]
+    near = abs(one[0] - other[0]) <= _SAME_VALUE * unit
+    return near and abs(one[1] - other[1]) <= _SAME_ERROR * other[1]

@@ -1,14 +1,17 @@
-"""What every bench offers, and the one that suits any check."""
+"""What every comparison offers, and the one that suits any check."""
 
-import enum
 import functools
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcgrade.checks.trial import Function
-from mcgrade.diagnosis.case import Case, Subject, attempt
+from mcgrade.checks.trial import Arguments, Function
+from mcgrade.diagnosis.builder import attempt
+from mcgrade.diagnosis.case import Case, Metered
+from mcgrade.diagnosis.tracing import Trace
+
+# Real arguments below this size are multiplied by a share within the range.
+_LARGEST_PERTURBED, _PERTURBED_RANGE = 20, (0.6, 0.95)
 
 
 class Match(NamedTuple):
@@ -29,21 +32,15 @@ class Match(NamedTuple):
     partial: bool = False
 
 
-class Look(enum.IntEnum):
-    """What one call says of a variant."""
-
-    RULED_OUT = 0
-    POSSIBLE = 1
-    PROMISING = 2
-
-
-class Bench:
+class Comparison:
     """Judges variants of `start` by running the exercise's own checks on them."""
 
-    def __init__(self, case: Case, start: Subject, target: Subject) -> None:
+    def __init__(self, case: Case, start: Metered, target: Metered) -> None:
         self.case, self.start, self.target = case, start, target
         self.is_repair = target is case.solution
         self.arguments = case.arguments
+        # The index of the first wrong result, if there are several
+        self.wrong_part: int | None = None
 
     @property
     def share_right(self) -> float:
@@ -51,22 +48,28 @@ class Bench:
         return 0.0
 
     def example(self) -> list[Any]:
-        """Return the arguments of the call that `first_look` makes."""
+        """Return the arguments of the call that `screen` makes."""
         return self.case.values(self.arguments)
 
     @functools.cached_property
-    def cost_of_a_look(self) -> float:
+    def call_work(self) -> float:
         """What the meter counts for that call, with the slower of the two programs."""
-        meter, costs = self.case.meter, []
-        for subject in (self.start, self.target):
+        meter, work = self.case.meter, []
+        for metered in (self.start, self.target):
             before = meter.spent
-            attempt(subject.run, self.example())
-            costs.append(meter.spent - before)
-        return max(costs)
+            attempt(metered.run, self.example())
+            work.append(meter.spent - before)
+        return max(work)
 
-    def first_look(self, function: Function) -> Look:
-        """Rule most would-be repairs out with one call."""
-        return Look.PROMISING
+    @functools.cached_property
+    def traces(self) -> list[Trace | None]:
+        """The values of both programs on that call, where their source is there."""
+        builders = self.start.builder, self.target.builder
+        return [Trace(x, self.example) if x else None for x in builders]
+
+    def screen(self, function: Function) -> bool:
+        """Tell from one call whether a variant may be a repair."""
+        return True
 
     def reproduces(self, function: Function) -> bool:
         """Tell whether that one call gives the target's very result."""
@@ -79,17 +82,16 @@ class Bench:
         return Match(exact=False)
 
 
-def other_terms(
-    arguments: Mapping[str, Any], rng: np.random.Generator
-) -> dict[str, Any]:
-    """Shrink each rate, time and the like by a share of its own, and keep their order.
+def perturbed(arguments: Arguments, rng: np.random.Generator) -> dict[str, Any]:
+    """Shrink each small real argument by a share of its own, and keep their order.
 
     An edit that fits by accident on the check's own arguments then fits no longer.
     """
-    names = [k for k, x in arguments.items() if isinstance(x, float) and abs(x) < 20]
+    reals = {k: x for k, x in arguments.items() if isinstance(x, float)}
+    names = [k for k, x in reals.items() if abs(x) < _LARGEST_PERTURBED]
     old = np.array([arguments[name] for name in names])
     for _ in range(200):
-        new = old * rng.permutation(np.linspace(0.6, 0.95, len(names)))
+        new = old * rng.permutation(np.linspace(*_PERTURBED_RANGE, len(names)))
         if np.all((new[:, None] < new) >= (old[:, None] < old)):
             return {**arguments, **dict(zip(names, new.tolist(), strict=True))}
     return dict(arguments)

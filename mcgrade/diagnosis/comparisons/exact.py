@@ -1,7 +1,6 @@
-"""The bench for functions of supplied inputs, whose results must be equal."""
+"""Compare functions of supplied inputs, whose results must be equal."""
 
 import functools
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,10 @@ import numpy as np
 from mcgrade.checks import Exact
 from mcgrade.checks.compare import as_numbers, difference
 from mcgrade.checks.exact import with_unrounded_quantile
-from mcgrade.checks.trial import Function
-from mcgrade.diagnosis.benches.bench import Bench, Look, Match
-from mcgrade.diagnosis.case import Case, Subject, attempt
+from mcgrade.checks.trial import Arguments, Function
+from mcgrade.diagnosis.builder import attempt
+from mcgrade.diagnosis.case import Case, Metered
+from mcgrade.diagnosis.comparisons.base import Comparison, Match
 
 FRESH_CASES = 30
 
@@ -37,7 +37,7 @@ def agree(got: Any, expected: Any, check: Exact) -> bool:
     return not difference(got, expected, check.rtol, check.atol)
 
 
-def first_wrong_part(case: Case) -> int | None:
+def _first_wrong_part(case: Case) -> int | None:
     """Return the index of the first wrong result, if the exercise has several."""
     got, expected = case.answer.result, case.solution.result
     if not isinstance(expected, tuple) or not isinstance(case.check, Exact):
@@ -48,19 +48,19 @@ def first_wrong_part(case: Case) -> int | None:
     return next((i for i, pair in pairs if not agree(*pair, case.check)), None)
 
 
-class ExactBench(Bench):
+class ExactComparison(Comparison):
     """Compares on the failing call, then on every check's cases and on fresh ones."""
 
-    def __init__(self, case: Case, start: Subject, target: Subject) -> None:
+    def __init__(self, case: Case, start: Metered, target: Metered) -> None:
         super().__init__(case, start, target)
-        self._part = first_wrong_part(case) if self.is_repair else None
+        self.wrong_part = _first_wrong_part(case) if self.is_repair else None
         self._targets = [target.run]
         if self.is_repair and (x := with_unrounded_quantile(case.exercise.solution)):
             self._targets.append(x)
         self._results = functools.cache(self._target_results)
 
     @functools.cached_property
-    def cases(self) -> list[tuple[Any, Mapping[str, Any]]]:
+    def cases(self) -> list[tuple[Any, Arguments]]:
         cases = [(self.case.check, self.arguments)]
         rng = self.case.trial.rng(401)
         for check in self.case.checks_like_the_failed_one():
@@ -75,11 +75,10 @@ class ExactBench(Bench):
         results = [attempt(self.start.run, self.case.values(x)) for _, x in self.cases]
         return float(np.mean([self._fits(x, i, None) for i, x in enumerate(results)]))
 
-    def first_look(self, function: Function) -> Look:
-        return Look.PROMISING if self.reproduces(function) else Look.RULED_OUT
-
     def reproduces(self, function: Function) -> bool:
-        return self._fits(attempt(function, self.example()), 0, self._part)
+        return self._fits(attempt(function, self.example()), 0, self.wrong_part)
+
+    screen = reproduces
 
     def match(self, function: Function) -> Match | None:
         whole = True
@@ -90,13 +89,13 @@ class ExactBench(Bench):
             if whole and self._fits(got, index, None):
                 continue
             whole = False
-            if self._part is None or not self._fits(got, index, self._part):
+            if self.wrong_part is None or not self._fits(got, index, self.wrong_part):
                 return None
-        telling = self.is_repair or self._target_is_telling
-        return Match(exact=telling, partial=not whole)
+        is_decisive = self.is_repair or self._target_varies
+        return Match(exact=is_decisive, partial=not whole)
 
     @functools.cached_property
-    def _target_is_telling(self) -> bool:
+    def _target_varies(self) -> bool:
         """Many mistakes give NaN, or 0, every time: to match that proves little."""
         seen = set()
         for index in range(len(self.cases)):
