@@ -7,6 +7,7 @@ mistake beside what the grader says of it.
 """
 
 import argparse
+import functools
 import json
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -39,6 +40,7 @@ class Answer(NamedTuple):
         return grade(exercise, exercise.source.define(self.code), diagnose=diagnose)
 
 
+@functools.cache
 def answers() -> list[Answer]:
     lines = ANSWERS.read_text(encoding="utf-8").splitlines()
     return [Answer(**json.loads(line)) for line in lines]

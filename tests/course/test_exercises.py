@@ -1,6 +1,7 @@
 """What must hold of every exercise. Select a chapter with `-k ch05`."""
 
 import itertools
+import math
 import re
 import textwrap
 from pathlib import Path
@@ -11,11 +12,18 @@ import pytest
 from benchmarks import outside
 from benchmarks.cheats import cheats
 from mcgrade.answers import Answers, file_name, stubs
+from mcgrade.checks import Exact
+from mcgrade.diagnosis import meter
 from mcgrade.exercises.catalogue import label
 from mcgrade.grader import grade
 from mcnotes.course import catalogue
 
 SECOND_SOLUTIONS = Path(__file__).with_name("second_solutions")
+# Wrong answers that pass: a few hundred runs show no infinite variance or small bias.
+UNSEEN_FAULTS = {
+    ("irrational_steps", "scalar_start"),
+    ("whole_line_integral", "normal_proposal"),
+}
 
 
 def readable(chapter):
@@ -39,6 +47,16 @@ def answers_from(text, folder, chapter):
     path = folder / file_name(chapter)
     path.write_text(text, encoding="utf-8")
     return Answers(path)
+
+
+def pasted_calls(exercise, message):
+    """Run the code that a message shows, and return the result of each call."""
+    lines = message.splitlines()[1:]
+    pasted = itertools.takewhile(lambda line: line[:4] in ("    ", ""), lines)
+    calls = []
+    names = {"np": np, exercise.name: lambda **x: calls.append(exercise.solution(**x))}
+    exec(textwrap.dedent("\n".join(pasted)), names)
+    return calls
 
 
 @each_chapter
@@ -77,24 +95,14 @@ def test_displayed_solution_passes_in_a_students_file(exercise, tmp_path):
 
 
 @each(CODING)
-def test_each_mistake_fails_with_its_own_cause(exercise):
+def test_each_mistake_fails_with_its_own_cause_on_a_call_to_paste(exercise):
     assert len({mistake.cause for mistake in exercise.mistakes}) >= 2
     for mistake in exercise.mistakes:
         result = grade(exercise, exercise.mistaken(mistake))
         assert result.status == "wrong", f"not caught: {mistake.cause}"
         assert result.causes == (mistake.cause,), result.feedback
-
-
-@each(CODING)
-def test_the_failing_call_can_be_pasted(exercise):
-    message = grade(exercise, exercise.mistaken(exercise.mistakes[-1])).message
-    lines = message.splitlines()[1:]
-    pasted = itertools.takewhile(lambda line: line[:4] in ("    ", ""), lines)
-    calls = []
-    names = {"np": np, exercise.name: lambda **x: calls.append(exercise.solution(**x))}
-    exec(textwrap.dedent("\n".join(pasted)), names)
-    assert len(calls) == 1
-    assert not re.search(r"(first|second|third) result", message)
+        assert not re.search(r"(first|second|third) result", result.message)
+    assert len(pasted_calls(exercise, result.message)) == 1
 
 
 @each(CODING)
@@ -108,11 +116,36 @@ def test_the_stub_carries_the_whole_statement(exercise):
     assert max(map(len, comment.splitlines())) <= 88
 
 
+@pytest.mark.parametrize(
+    "answer", outside.answers(), ids=lambda x: f"{x.exercise}-{x.batch}-{x.variant}"
+)
+def test_outside_answers_get_the_right_verdict(answer):
+    should_pass = answer.right or (answer.exercise, answer.variant) in UNSEEN_FAULTS
+    result = answer.graded(diagnose=False)
+    assert result.status == ("passed" if should_pass else "wrong"), result.feedback
+
+
+def test_most_wrong_outside_answers_get_a_confirmed_cause(monkeypatch):
+    monkeypatch.setattr(meter, "_SECONDS", math.inf)  # The count of work alone decides.
+    sample = [x for x in outside.answers() if not x.right][::21]
+    results = [x.graded(diagnose=True) for x in sample]
+    confirmed = [x.causes[0] for x in results if x.causes and x.sure]
+    assert len(sample) == 22
+    # Each floor is one below the count, since another NumPy may round differently.
+    assert sum("With the right value there" not in x for x in confirmed) >= 18
+    assert sum("One change there" in x for x in confirmed) >= 7
+
+
 @each(CODING)
-def test_outside_answers_get_the_right_verdict(exercise):
-    theirs = [x for x in outside.answers() if x.exercise == exercise.name]
-    misjudged = [x for x in theirs if x.graded(diagnose=False).passed != x.right]
-    assert all(x.first_try == "passed" and not x.right for x in misjudged)
+def test_the_probes_suit_the_arguments_of_their_names(exercise):
+    rng = np.random.default_rng(0)
+    for check in exercise.checks:
+        arguments = getattr(check, "arguments", {})
+        arguments = check.case(rng) if isinstance(check, Exact) else arguments
+        for key, value in arguments.items():
+            for probe in exercise.course.vocabulary.probes.get(key, ()):
+                assert probe.others(arguments).keys() == arguments.keys()
+                assert callable(probe.change(value)) == callable(value)
 
 
 @each(CODING)
