@@ -61,7 +61,8 @@ def mutants(exercise: CodingExercise, seed: int = 0) -> Iterator[Mutant]:
         statement = program.statement(edit.old)
         code = ast.unparse(syntax.replaced(statement, edit.old, edit.new))
         change = f"line {statement.lineno}: {code.splitlines()[0]}"
-        if edit.cost <= Cost.UNUSUAL and change not in seen:
+        is_slip = edit.cost < Cost.UNUSUAL if edit.adds else edit.cost <= Cost.UNUSUAL
+        if is_slip and change not in seen:
             seen.add(change)
             with isolated():
                 fate = _fate(exercise, builder.build(edit.changes), calls, seed)
@@ -127,9 +128,8 @@ def _is_wrong(mutant: Function, solution: Function, calls: Calls) -> bool:
             or (isinstance(check, Estimator) and _is_off(mutant, solution, arguments))
         ):
             return True
-    return always_alike and any(
-        _differs_nearby(mutant, solution, arguments) for _, arguments in calls[:3]
-    )
+    nearby = (_differs_nearby(mutant, solution, x) for _, x in calls[:3])
+    return always_alike and any(nearby)
 
 
 def _differs_nearby(mutant: Function, solution: Function, arguments: Arguments) -> bool:

@@ -96,9 +96,9 @@ _PROBES = {
     **{name: [ONE] for name in ("m", "steps", "fixings", "days", "periods")},
     **{name: [ZERO] for name in ("rate", "div", "divs", "rho", "share", "decay")},
     **{name: [ZERO] for name in ("p", "w", "holding")},
-    # With one of these changed, the contract or the draws are others altogether.
+    # With one of these changed, the contract or the data are others altogether.
     **{name: [] for name in ("spot", "spots", "strike", "barrier", "level")},
-    **{name: [] for name in ("z", "u", "dw")},
+    **{name: [] for name in ("z", "u", "dw", "y")},
     "times": [
         Probe(
             "are evenly spaced",
