@@ -14,7 +14,6 @@ import pytest
 import mcnotes as mc
 from mcnotes import course, plots
 from mcnotes.course.pages import SOURCES, pages
-from mcnotes.plots import explorer
 
 PAGES = pages(course.catalogue.chapters())
 CHAPTERS = [name for name in PAGES if name.startswith("book/chapters/")]
@@ -80,7 +79,7 @@ def test_runs_with_every_parameter_changed(name, monkeypatch, capsys):
         print(caption, alt)
 
     monkeypatch.setattr(plots, "show", show)
-    monkeypatch.setattr(explorer, "_show_with_sliders", draw_the_start)
+    monkeypatch.setattr(plots, "explore", draw_the_start)
     monkeypatch.setattr(course, "exercises", print)
     first, *rest = cells(name, "code")
     names, changed = {}, CHANGED[Path(name).name[:2]]
@@ -96,5 +95,6 @@ def test_runs_with_every_parameter_changed(name, monkeypatch, capsys):
     assert all(names[key] == changed[key] for key in changed)
 
 
-def draw_the_start(draw, caption, alt, controls, values):
-    plt.close(draw(**values))
+def draw_the_start(draw, caption, alt, start=(), **controls):
+    values = {k: x[0] if isinstance(x, list) else x[3] for k, x in controls.items()}
+    plt.close(draw(**values | dict(start)))
