@@ -121,12 +121,6 @@ class OnlyRuns:
         except TypeError:
             raise Failure("form", "It must take the stub's arguments.") from None
 
-    def behaviour(self, trial: Trial) -> None:
-        return None
-
-    def distance(self, one: None, other: None) -> float:
-        return 0.0
-
 
 @dataclass(frozen=True, eq=False)
 class HandedOut(CodingExercise):
