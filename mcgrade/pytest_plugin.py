@@ -25,6 +25,7 @@ from mcgrade.workers.supervisor import Supervisor
 
 NOT_STARTED = "not started"
 _RUNS = "passed a trial call, and not graded"
+_GRADING = pytest.StashKey["Grading"]()
 # An answer that takes this long has the student wondering whether pytest has hung.
 _LONG_WAIT_SECONDS = 10
 # A whole word such as 5, ch5, chapter5, 5.1 or ex5.1
@@ -36,15 +37,14 @@ _NUMBER = re.compile(
 
 def add_options(parser: pytest.Parser) -> None:
     """Declare what pytest.ini may set."""
-    parser.addini(
-        "answer_timeout", "seconds for each exercise", default=Settings.timeout
-    )
+    parser.addini("answer_timeout", "seconds an exercise", default=Settings.timeout)
 
 
 class Grading:
     """The plugin. A course's own module registers one in its `pytest_configure`."""
 
     def __init__(self, course: Course, config: pytest.Config) -> None:
+        config.stash[_GRADING] = self
         self.config, self.home = config, config.rootpath
         self.catalogue = set_for(course, self.home)
         self.timeout = float(config.getini("answer_timeout"))
@@ -61,7 +61,7 @@ class Grading:
             raise pytest.UsageError(
                 f"pytest grades {self.home} as a whole, and not the copy {module_path}"
             )
-        return ChapterFile.from_parent(parent, path=module_path, grading=self)
+        return ChapterFile.from_parent(parent, path=module_path)
 
     @pytest.hookimpl(tryfirst=True)  # before -k selects
     def pytest_collection_modifyitems(self, session: Any, items: list[Any]) -> None:
@@ -73,9 +73,7 @@ class Grading:
         for chapter in self.catalogue.chapters():
             path = self.home / file_name(chapter)
             if path not in seen and (not chosen or chapter in chosen or path.exists()):
-                items += ChapterFile.from_parent(
-                    session, path=path, grading=self
-                ).collect()
+                items += ChapterFile.from_parent(session, path=path).collect()
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Generator[None, Any, Any]:
@@ -147,34 +145,24 @@ class Grading:
         except ValueError as error:
             raise pytest.UsageError(str(error)) from None
         if not isinstance(exercise, CodingExercise):
-            raise pytest.UsageError(
-                f"{number} is a pencil exercise, which has no check"
-            )
+            raise pytest.UsageError(f"{number} is a pencil exercise, with no check")
         return f"[{number}]"
 
 
 class ChapterFile(pytest.File):
     """A chapter's exercises, under the name of its file of answers."""
 
-    def __init__(self, *, grading: Grading, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.grading = grading
-
     def collect(self) -> Iterator[pytest.Item]:
-        for x in self.grading.catalogue.coding(int(self.path.stem[2:])):
-            yield Answer.from_parent(
-                self, name=x.name, exercise=x, grading=self.grading
-            )
+        for x in self.config.stash[_GRADING].catalogue.coding(int(self.path.stem[2:])):
+            yield Answer.from_parent(self, name=x.name, exercise=x)
 
 
 class Answer(pytest.Item):
     """One exercise, graded."""
 
-    def __init__(
-        self, *, exercise: CodingExercise, grading: Grading, **kwargs: Any
-    ) -> None:
+    def __init__(self, *, exercise: CodingExercise, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.exercise, self.grading = exercise, grading
+        self.exercise, self.grading = exercise, self.config.stash[_GRADING]
         self.extra_keyword_matches.add(f"[{exercise.number}]")
 
     def runtest(self) -> None:
@@ -186,10 +174,8 @@ class Answer(pytest.Item):
         if not result.passed:
             origin = self.grading.found.origins.get(self.name, self.path.name)
             place = f"Your answer is in {origin}." * (origin != self.path.name)
-            lines = filter(
-                None, [place, result.feedback, how_to_get_a_hint(self.exercise)]
-            )
-            pytest.fail(wrapped("\n".join(lines), self.grading.width), pytrace=False)
+            text = f"{place}\n{result.feedback}\n{how_to_get_a_hint(self.exercise)}"
+            pytest.fail(wrapped(text.strip(), self.grading.width), pytrace=False)
 
     def reportinfo(self) -> tuple[Path, None, str]:
         return self.path, None, f"{self.exercise.number} {self.name}"

@@ -127,7 +127,7 @@ def difference(
         message += f" {np.sum(~close)} of {wanted.size} entries differ."
         if 1 < wanted.size <= 12:
             message += f"\nIn full, expected {show(wanted.tolist())}."
-    return Difference(message, _cause(numbers * 1.0, wanted * 1.0))
+    return Difference(message, "" if np.isfinite(numbers).all() else NOT_FINITE)
 
 
 def _wrong_shape(got: np.ndarray, expected: np.ndarray, what: str) -> Difference:
@@ -139,22 +139,3 @@ def _wrong_shape(got: np.ndarray, expected: np.ndarray, what: str) -> Difference
         f"Expected {what} to be {name(expected)}, got {name(got)}.",
         "Rows and columns are swapped." if swapped else "",
     )
-
-
-def _cause(got: np.ndarray, expected: np.ndarray) -> str:
-    if not np.isfinite(got).all():
-        return NOT_FINITE
-    if np.isin(got, (0, 1)).all() or np.isin(expected, (0, 1)).all():
-        return ""  # These fit too many of the patterns below by accident.
-    patterns = {
-        "The sign is reversed.": (got, -expected),
-        "This is the square of the right value: is a square root missing?": (
-            got,
-            expected**2,
-        ),
-        "This is the square root of the right value.": (got**2, expected),
-    }
-    for cause, (left, right) in patterns.items():
-        if np.allclose(left, right, rtol=1e-9, atol=0):
-            return cause
-    return ""

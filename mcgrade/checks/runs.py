@@ -73,19 +73,12 @@ def require_unbiased(runs: Runs, truth: float, allowance: float, level: float) -
     tolerance = allowance + noise + 1e-12 * abs(truth)
     if abs(mean - truth) <= tolerance:
         return
-    cause = ""
-    if abs(mean) > 3 * tolerance:
-        if abs(mean + truth) < tolerance:
-            cause = "The sign is reversed."
-        elif abs(mean - runs.n * truth) < tolerance:
-            cause = "This is n times the true value: a sum in place of a mean?"
     ratio = f" ({mean / truth:.4g} times the true value)" if truth else ""
     raise Failure(
         "bias",
         f"Expected estimates around {truth:.6g}, but {runs.count} runs average "
         f"{mean:.6g}{ratio}. That is too {'high' if mean > truth else 'low'} by "
         f"{abs(mean - truth):.2g}, where {tolerance:.2g} is allowed for.",
-        cause,
     )
 
 

@@ -8,7 +8,7 @@ from mcgrade.classroom import classroom
 from mcgrade.classroom.grades import Grades
 from mcgrade.classroom.gradescope import write_zip
 from mcgrade.commands.options import settings_from
-from mcgrade.gradebooks import download, feedback_archive
+from mcgrade.gradebooks import download
 from mcgrade.gradebooks.download import Download, Student
 from mcgrade.gradebooks.gradebook import Gradebook
 from mcgrade.private import validation
@@ -69,7 +69,7 @@ def _hand_back(found: Download, grades: Grades, gradebook: Gradebook | None) -> 
         path = grades.feedback_of(student)
         return path.read_text("utf-8", errors="replace") if path.exists() else ""
 
-    if packed := feedback_archive.pack(found, feedback_of):
+    if packed := found.feedback_zip(feedback_of):
         path = grades.save_beside("-feedback.zip", packed)
         print(f"Upload {path} to {found.system}, to hand the feedback back.")
         if left := [x.name for x in found.students if not x.label.reply]:

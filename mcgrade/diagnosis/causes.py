@@ -72,15 +72,11 @@ def _experiments(case: Case) -> Iterator[tuple[Callable[[], Finding | None], flo
     for experiment in (
         symptoms.by_crash,
         symptoms.by_lost_number,
-        symptoms.by_shared_draw,
         symptoms.by_crude_error,
         symptoms.by_variance,
-        probes.by_unused_argument,
         lambda comparison: repairs.by_location(),
-        probes.by_unusual_input,
         probes.by_neutral_argument,
         symptoms.by_error_bar,
-        symptoms.by_bias,
     ):
         yield partial(experiment, comparison), _SHORT
 

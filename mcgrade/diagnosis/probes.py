@@ -5,19 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from mcgrade.checks.compare import as_numbers, difference
+from mcgrade.checks.compare import as_numbers
 from mcgrade.checks.trial import Arguments
 from mcgrade.diagnosis.case import Case, Finding
 from mcgrade.diagnosis.comparisons.base import Comparison
 from mcgrade.diagnosis.comparisons.estimates import EstimateComparison, Series
 from mcgrade.diagnosis.comparisons.exact import ExactComparison, agree, part_of
-from mcgrade.diagnosis.syntax import listed
 from mcgrade.vocabulary import ONE, ZERO, Probe
 
-_PROBED_CASES, _PROBED_RUNS, _ORDINARY_CASES = 8, 60, 20
+_PROBED_CASES, _PROBED_RUNS = 8, 60
 # In standard errors: how plainly a bias would have shown, and what is left of it
 _PLAIN_BIAS, _NO_BIAS = 10, 3
-_HALF = Probe("is halved", lambda x: x / 2)
 
 
 def by_neutral_argument(comparison: Comparison) -> Finding | None:
@@ -34,33 +32,6 @@ def by_neutral_argument(comparison: Comparison) -> Finding | None:
     where = "you use it" if len(found) == 1 else "these meet in your code"
     text = f"Your answer is right when {', and also when '.join(found)}"
     return Finding(f"{text}, so look at where {where}.", sure=len(found) < 3)
-
-
-def by_unused_argument(comparison: Comparison) -> Finding | None:
-    """Name the real arguments that the result needs, and that the code never reads."""
-    case, unused = comparison.case, []
-    for name in case.program.unused_parameters() if case.answer.builder else ():
-        key = case.program.parameters[name]
-        if _is_real(case.arguments.get(key)):
-            result = case.results(_probed(case.arguments, key, _HALF))[1]
-            unused += [name] * bool(difference(result, case.solution.result, 1e-9, 0))
-    text = "Your function never uses {}, on which the right result depends."
-    return Finding(text.format(listed(unused))) if unused else None
-
-
-def by_unusual_input(comparison: Comparison) -> Finding | None:
-    """Tell whether the answer is right on the ordinary inputs of the first check."""
-    if not isinstance(comparison, ExactComparison):
-        return None
-    case, rng = comparison.case, comparison.case.trial.rng(403)
-    check: Any = next(x for x in case.exercise.checks if type(x) is type(case.check))
-    results = (case.results(check.case(rng)) for _ in range(_ORDINARY_CASES))
-    if not all(agree(got, expected, check) for got, expected in results):
-        return None
-    return Finding(
-        "Your answer is right on ordinary inputs, and misses the special case in the "
-        "call above. The statement says what to expect."
-    )
 
 
 def _is_real(value: Any) -> bool:

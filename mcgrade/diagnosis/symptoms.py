@@ -5,14 +5,13 @@ import re
 
 import numpy as np
 
-from mcgrade.checks import Distribution
 from mcgrade.checks.compare import is_finite
 from mcgrade.checks.runs import Runs
-from mcgrade.checks.trial import Failure, FailureKind, Trial
+from mcgrade.checks.trial import FailureKind
 from mcgrade.diagnosis import syntax
 from mcgrade.diagnosis.case import Case, Finding
 from mcgrade.diagnosis.comparisons.base import Comparison
-from mcgrade.diagnosis.comparisons.estimates import EstimateComparison, Setting
+from mcgrade.diagnosis.comparisons.estimates import EstimateComparison
 from mcgrade.diagnosis.tracing import numbers
 
 # Error messages that do not say what is wrong
@@ -30,9 +29,7 @@ _CAN_UNDERFLOW = {"exp", "cdf", "sf", "ndtr", "pdf", "erfc"}
 # An answer that is right on this share of the inputs may underflow on the rest.
 _MOSTLY_RIGHT = 0.75
 # Between these, a ratio of standard errors or of variances counts as 1.
-_SAME_ERROR, _CRUDE_ERROR, _SAME_VARIANCE = (0.97, 1.03), (0.8, 1.25), (0.7, 1.4)
-# The variance of a sample's mean rank, over that of independent draws, is 1 ± 0.2.
-_SHARED_DRAW_RATIO = 2.5
+_CRUDE_ERROR, _SAME_VARIANCE = (0.8, 1.25), (0.7, 1.4)
 
 
 def by_crash(comparison: Comparison) -> Finding | None:
@@ -67,27 +64,6 @@ def by_lost_number(comparison: Comparison) -> Finding | None:
     return None
 
 
-def by_shared_draw(comparison: Comparison) -> Finding | None:
-    """Tell whether a sampler's whole result moves together from call to call."""
-    case, check = comparison.case, comparison.case.check
-    if not isinstance(check, Distribution) or case.failure.kind != "law":
-        return None
-    trial = Trial(case.answer.run, case.exercise.solution, case.trial.seed)
-    rng = trial.rng(406)
-    try:
-        samples = np.array([check.draws(trial, 40, rng) for _ in range(60)])
-    except Failure:
-        return None
-    ranks = samples.argsort(axis=None).argsort().reshape(samples.shape)
-    ratio = ranks.mean(axis=1).var() * samples.shape[1] / ranks.var()
-    if ratio < _SHARED_DRAW_RATIO or len(np.unique(samples)) < samples.size / 50:
-        return None
-    return Finding(
-        "Your draws move together from call to call: one random number is shared by "
-        "the whole sample, where each draw needs its own."
-    )
-
-
 def by_work(case: Case) -> Finding | None:
     """Say what too much work usually means."""
     if case.failure.kind != "too much work":
@@ -104,24 +80,21 @@ def by_work(case: Case) -> Finding | None:
     )
 
 
-def _settings(comparison: Comparison, kind: FailureKind) -> list[Setting]:
-    """Return an estimator's runs, if its failure is of this kind."""
+def _runs_and_crude_error(
+    comparison: Comparison, kind: FailureKind
+) -> tuple[Runs | None, float]:
+    """Return an estimator's runs if its failure is of this kind, and crude's error."""
     failed = comparison.case.failure.kind == kind
-    if failed and isinstance(comparison, EstimateComparison):
-        return [comparison.setting(index) for index in comparison.settings]
-    return []
-
-
-def _runs_and_crude_error(settings: list[Setting]) -> tuple[Runs | None, float]:
-    if not settings:
+    if not (failed and isinstance(comparison, EstimateComparison)):
         return None, np.nan
-    check = settings[0].check
-    return settings[0].start, np.sqrt((check.crude_variance or np.nan) / check.n)
+    setting = comparison.setting(0)
+    variance = setting.check.crude_variance or np.nan
+    return setting.start, np.sqrt(variance / setting.check.n)
 
 
 def by_crude_error(comparison: Comparison) -> Finding | None:
     """Recognise the error bar of crude Monte Carlo on a better estimate."""
-    runs, crude = _runs_and_crude_error(_settings(comparison, "error bar"))
+    runs, crude = _runs_and_crude_error(comparison, "error bar")
     ratio = runs.reported / crude if runs and runs.reported > runs.spread else np.nan
     if not _CRUDE_ERROR[0] < ratio < _CRUDE_ERROR[1]:
         return None
@@ -135,7 +108,7 @@ def by_crude_error(comparison: Comparison) -> Finding | None:
 
 def by_error_bar(comparison: Comparison) -> Finding | None:
     """Say what makes an error bar too wide or too narrow."""
-    runs, _ = _runs_and_crude_error(_settings(comparison, "error bar"))
+    runs, _ = _runs_and_crude_error(comparison, "error bar")
     if runs is None:
         return None
     fault = (
@@ -148,24 +121,9 @@ def by_error_bar(comparison: Comparison) -> Finding | None:
     return Finding(f"Your estimate is right, but its error bar {fault}", sure=False)
 
 
-def by_bias(comparison: Comparison) -> Finding | None:
-    """Tell a wrong constant from wrong draws, by whether the noise is still right."""
-    ratios = [
-        np.float64(x.start.reported) / x.target.reported if x.start and x.target else 0
-        for x in _settings(comparison, "bias")
-    ]
-    if not (ratios and all(_SAME_ERROR[0] < x < _SAME_ERROR[1] for x in ratios)):
-        return None
-    return Finding(
-        "Your values scatter just as the right ones do, about another mean. Look at "
-        "what is added to every value alike, such as the known mean of a control.",
-        sure=False,
-    )
-
-
 def by_variance(comparison: Comparison) -> Finding | None:
     """Tell a method that gains nothing from one that gains too little."""
-    runs, crude = _runs_and_crude_error(_settings(comparison, "variance"))
+    runs, crude = _runs_and_crude_error(comparison, "variance")
     gain = (crude / runs.spread) ** 2 if runs else np.nan
     if _SAME_VARIANCE[0] < gain < _SAME_VARIANCE[1]:
         return Finding(

@@ -7,7 +7,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
@@ -86,6 +86,18 @@ class Download:
             lines.append(f"{again} made several attempts, of which the latest counts.")
         strays = [f"Belongs to nobody, and is not graded: {x}" for x in self.strays]
         return "\n".join([" ".join(lines), *strays])
+
+    def feedback_zip(self, feedback_of: Callable[[Student], str]) -> bytes | None:
+        """Pack the feedback under the names by which the system hands it back."""
+        students = [student for student in self.students if student.label.reply]
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for student in students:
+                # With no date of its own, the same feedback makes the same zip.
+                entry = zipfile.ZipInfo(student.label.reply)
+                entry.external_attr = 0o100644 << 16
+                archive.writestr(entry, feedback_of(student), zipfile.ZIP_DEFLATED)
+        return packed.getvalue() if students else None
 
 
 @contextlib.contextmanager
