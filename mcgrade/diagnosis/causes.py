@@ -67,6 +67,8 @@ def _experiments(case: Case) -> Iterator[tuple[Callable[[], Finding | None], flo
     if kind in _WRONG_METHOD or (case.failure.cause and kind in ("custom", "law")):
         return
     comparison = comparison_for(case, case.answer, case.solution)
+    # First, since any steadier formula would pass as a repair
+    yield partial(probes.by_rounding, comparison), _SHORT
     repairs = Repairs(comparison)
     yield repairs.by_edit, min(_LONG, case.meter.left - _SHORT)
     for experiment in (

@@ -16,6 +16,8 @@ from mcgrade.vocabulary import ONE, ZERO, Probe
 _PROBED_CASES, _PROBED_RUNS = 8, 60
 # In standard errors: how plainly a bias would have shown, and what is left of it
 _PLAIN_BIAS, _NO_BIAS = 10, 3
+# Relative changes of the inputs, and the share of the error that they must explain
+_NUDGES, _ROUNDING_SHARE = (0, 1e-15, 1e-14, 1e-13, 1e-12), 0.01
 
 
 def by_neutral_argument(comparison: Comparison) -> Finding | None:
@@ -32,6 +34,29 @@ def by_neutral_argument(comparison: Comparison) -> Finding | None:
     where = "you use it" if len(found) == 1 else "these meet in your code"
     text = f"Your answer is right when {', and also when '.join(found)}"
     return Finding(f"{text}, so look at where {where}.", sure=len(found) < 3)
+
+
+def by_rounding(comparison: Comparison) -> Finding | None:
+    """Tell whether the inputs' last digits move the result as far as it is off."""
+    if not isinstance(comparison, ExactComparison):
+        return None
+    # Equal numbers stay equal, or a tie that breaks would look like rounding.
+    given = comparison.case.arguments
+    reals = {key: x for key, x in given.items() if _is_real(x)}
+    moved = (
+        {k: x * (1 + h * np.sin(1e3 * x)) for k, x in reals.items()} for h in _NUDGES
+    )
+    table = as_numbers([_results(comparison, {**given, **each}) for each in moved])
+    if table is None or table.dtype.kind != "f" or not table.size:
+        return None
+    got, wanted = np.nan_to_num(table).swapaxes(0, 1)
+    error = _ROUNDING_SHARE * np.abs(got[0] - wanted[0]).max()
+    if not np.ptp(got, axis=0).max() > error > np.ptp(wanted, axis=0).max():
+        return None
+    return Finding(
+        "Rounding errors swamp your result: it changes with the last digits of the "
+        "input. Look for a difference of two large, nearly equal numbers."
+    )
 
 
 def _is_real(value: Any) -> bool:

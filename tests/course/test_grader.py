@@ -38,6 +38,15 @@ def test_no_listed_cause_is_claimed_that_does_not_fit(factor):
     assert not any(mistake.cause in result.feedback for mistake in INTEGRAL.mistakes)
 
 
+def test_lost_digits_are_blamed_on_rounding():
+    def mean_and_error(y):
+        n = len(y)
+        variance = (np.sum(y**2) - n * y.mean() ** 2) / (n - 1)
+        return y.mean(), np.sqrt(max(variance, 0.0) / n)
+
+    assert "Rounding errors" in grade(MEAN, mean_and_error).feedback
+
+
 def test_the_traceback_is_the_students_alone():
     def mean_and_error(y):
         print("so far so good")
