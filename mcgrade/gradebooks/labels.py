@@ -10,12 +10,8 @@ from dataclasses import dataclass
 from mcgrade.submissions.items import File, Item
 from mcgrade.text.python_text import decode
 
-CANVAS, MOODLE, BLACKBOARD, BRIGHTSPACE = (
-    "Canvas",
-    "Moodle",
-    "Blackboard",
-    "Brightspace",
-)
+CANVAS, MOODLE = "Canvas", "Moodle"
+BLACKBOARD, BRIGHTSPACE = "Blackboard", "Brightspace"
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,7 @@ _SEPARATORS = ",;\t"
 
 def as_text(cell: str) -> str:
     """Keep a spreadsheet from running a student's words as a formula."""
-    is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) or cell[:1] in (
-        "\t",
-        "\r",
-    )
-    return f"'{cell}" if is_formula else cell
+    return f"'{cell}" if re.match(r"[\t\r]|\s*[-=+@]", cell) else cell
 
 
 class Sheet:

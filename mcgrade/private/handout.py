@@ -141,9 +141,6 @@ class HandedOut(CodingExercise):
 class Handout(Catalogue):
     """The exercises that the file in a student's folder describes."""
 
-    def chapters(self) -> list[int]:
-        return sorted({x.chapter for x in self._exercises})
-
     def _chapters_by_name(self) -> dict[str, int]:
         return {x.name: x.chapter for x in self._exercises}
 

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import date, timedelta
 from numbers import Real
@@ -148,3 +148,8 @@ def store(instance: object, **cleaned: Any) -> None:
     """Keep checked values on a frozen dataclass, from its `__post_init__`."""
     for name, value in cleaned.items():
         object.__setattr__(instance, name, value)
+
+
+def clean(instance: object, check: Callable[[str, Any], Any], *names: str) -> None:
+    """Check some fields of a frozen dataclass alike, and keep the checked values."""
+    store(instance, **{name: check(name, getattr(instance, name)) for name in names})

@@ -1,6 +1,5 @@
 """Build the HTML book from the sources that come with the package."""
 
-import importlib.util
 import os
 import shutil
 import subprocess
@@ -23,11 +22,6 @@ def build(output: Path, *, solutions: bool, chapters: Collection[int] = ()) -> P
     An earlier build there is replaced whole, so that no solution outlives it, and
     only once the new one has succeeded. With `chapters`, the others are left out.
     """
-    if not all(map(importlib.util.find_spec, ["jupyter_book", "sphinx_book_theme"])):
-        raise ValueError(
-            "building the book needs the 'book' extra: install mcnotes again, from "
-            'the same place, as "mcnotes[book]" (in a clone: pip install ".[book]")'
-        )
     for chapter in chapters:
         catalogue.load(chapter)  # refuses one that does not exist
     output = output.resolve()

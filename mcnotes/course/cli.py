@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 
 from mcgrade import cli, folder
@@ -10,12 +11,12 @@ from mcgrade.commands import students
 from mcgrade.commands.options import add_chapters
 from mcnotes.course.book import build
 from mcnotes.course.definition import COURSE
-from mcnotes.course.lab import open_lab, require_jupyterlab
+from mcnotes.course.lab import open_lab
 
 
 def lab(options: Namespace) -> None:
     """Lay out your folder, and open it in JupyterLab. Options after -- go to that."""
-    require_jupyterlab()
+    _require_extra("lab", "jupyterlab")
     options.folder = (
         options.folder or folder.enclosing(COURSE, Path()) or Path("my-course")
     )
@@ -25,10 +26,19 @@ def lab(options: Namespace) -> None:
 
 def book(options: Namespace) -> None:
     """Build the HTML book."""
+    _require_extra("book", "jupyter_book", "sphinx_book_theme")
     page = build(
         options.output, solutions=not options.no_solutions, chapters=options.chapters
     )
     print(f"The book is ready. Open {page.as_uri()}")
+
+
+def _require_extra(extra: str, *modules: str) -> None:
+    if not all(map(find_spec, modules)):
+        raise ValueError(
+            f"this command needs the '{extra}' extra: install mcnotes again, from the "
+            f'same place, as "mcnotes[{extra}]" (in a clone: pip install ".[{extra}]")'
+        )
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -5,20 +5,10 @@ import shlex
 import sys
 import sysconfig
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-
-
-def require_jupyterlab() -> None:
-    """Say what to install, if JupyterLab is missing."""
-    if not find_spec("jupyterlab"):
-        raise ValueError(
-            "JupyterLab comes with the 'lab' extra: install mcnotes again, from the "
-            'same place, as "mcnotes[lab]" (in a clone: pip install ".[lab]")'
-        )
 
 
 def open_lab(folder: Path, jupyter_options: Sequence[str]) -> None:

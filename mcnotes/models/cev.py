@@ -72,7 +72,7 @@ class CEV(AssetModel, formula=cev_european):
                 "discounted price is only a local martingale, so its mean falls below "
                 "the spot and put–call parity fails"
             )
-        self._check_fields(checks.non_negative, "sigma")
+        checks.clean(self, checks.non_negative, "sigma")
         checks.store(self, gamma=checks.between("gamma", self.gamma, 0, 1))
 
     @property

@@ -80,8 +80,8 @@ class DuanGARCH(AssetModel):
 
     def __post_init__(self) -> None:
         self._check_market()
-        self._check_fields(checks.non_negative, "vol", "long_run_vol", "alpha", "beta")
-        self._check_fields(checks.positive, "periods_per_year")
+        checks.clean(self, checks.non_negative, "vol", "long_run_vol", "alpha", "beta")
+        checks.clean(self, checks.positive, "periods_per_year")
         premium = checks.between("premium, which is per period,", self.premium, -1, 1)
         checks.store(self, premium=premium)
         if self.alpha + self.beta >= 1:

@@ -45,7 +45,7 @@ class GBM(AssetModel, LognormalModel, formula=european):
 
     def __post_init__(self) -> None:
         self._check_market()
-        self._check_fields(checks.non_negative, "vol")
+        checks.clean(self, checks.non_negative, "vol")
 
     @property
     def deterministic(self) -> bool:

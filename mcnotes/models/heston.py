@@ -78,7 +78,7 @@ class Heston(AssetModel, LognormalModel, formula=heston_european):
     def __post_init__(self) -> None:
         self._check_market()
         checks.choice("scheme", self.scheme, VARIANCE_SCHEMES)
-        self._check_fields(checks.non_negative, "v0", "kappa", "theta", "xi")
+        checks.clean(self, checks.non_negative, "v0", "kappa", "theta", "xi")
         checks.store(self, rho=checks.between("rho", self.rho, -1, 1))
 
     @property

@@ -62,8 +62,8 @@ class Merton(AssetModel, LognormalModel, formula=merton_series):
 
     def __post_init__(self) -> None:
         self._check_market()
-        self._check_fields(checks.non_negative, "vol", "jump_vol")
-        self._check_fields(checks.real, "jump_mean")
+        checks.clean(self, checks.non_negative, "vol", "jump_vol")
+        checks.clean(self, checks.real, "jump_mean")
         intensity = checks.between("intensity", self.intensity, 0, _MAX_INTENSITY)
         checks.store(self, intensity=intensity)
         if self.jump_mean + self.jump_vol**2 / 2 > _MAX_LOG_JUMP:

@@ -195,7 +195,7 @@ class Model(ABC):
                 f"{MAX_SIMULATED:,} numbers in memory; simulate fewer, or use price"
             )
         z = checks.generator(rng).standard_normal((dim, n)).T
-        return self.from_start(self.checked_paths(grid, z).prices)[:, -len(wanted) :]
+        return prepend(self.start, self.checked_paths(grid, z)[0])[:, -len(wanted) :]
 
     def checked_paths(self, grid: Grid, z: Array) -> Paths:
         """Call `paths`, and check what comes back. With no date, it is not called."""
@@ -213,13 +213,6 @@ class Model(ABC):
         if is_users(self) and not np.isfinite(paths.prices).all():
             raise ValueError(f"{name} returned NaN or infinity; prices must be finite")
         return paths
-
-    def from_start(self, prices: Array) -> Array:
-        """Put the price at time 0 in front of each path."""
-        return prepend(self.start, prices)
-
-    def _check_fields(self, check: Callable[[str, Any], float], *names: str) -> None:
-        checks.store(self, **{name: check(name, getattr(self, name)) for name in names})
 
 
 class ConstantRateModel(Model):
@@ -250,8 +243,8 @@ class AssetModel(ConstantRateModel):
         super().__init_subclass__(**options)
 
     def _check_market(self) -> None:
-        self._check_fields(checks.positive, "spot")
-        self._check_fields(checks.real, "rate", "div")
+        checks.clean(self, checks.positive, "spot")
+        checks.clean(self, checks.real, "rate", "div")
 
     def volatility(self) -> float | None:
         return getattr(self, self._vol_field) if self._vol_field else None

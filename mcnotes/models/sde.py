@@ -76,8 +76,8 @@ class SDE(ConstantRateModel):
     def __post_init__(self) -> None:
         checks.choice("scheme", self.scheme, SCHEMES)
         free = checks.choice("zero", self.zero, ZERO_RULES) == "allow"
-        self._check_fields(checks.real if free else checks.non_negative, "spot")
-        self._check_fields(checks.real, "rate")
+        checks.clean(self, checks.real if free else checks.non_negative, "spot")
+        checks.clean(self, checks.real, "rate")
         optional = [] if self.derivative is None else ["derivative"]
         for name in ("drift", "diffusion", *optional):
             if not callable(getattr(self, name)):

@@ -78,8 +78,8 @@ class ShortRate(Model):
         usual = "truncate" if gamma > 0 else "allow"
         zero = usual if self.zero is None else self.zero
         free = checks.choice("zero", zero, ZERO_RULES) == "allow"
-        self._check_fields(checks.real if free else checks.non_negative, "spot", "mean")
-        self._check_fields(checks.non_negative, "kappa", "sigma")
+        checks.clean(self, checks.real if free else checks.non_negative, "spot", "mean")
+        checks.clean(self, checks.non_negative, "kappa", "sigma")
         checks.store(self, gamma=gamma, zero=zero)
 
     @property

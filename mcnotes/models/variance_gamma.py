@@ -58,8 +58,8 @@ class VarianceGamma(AssetModel, LognormalModel, formula=variance_gamma_european)
 
     def __post_init__(self) -> None:
         self._check_market()
-        self._check_fields(checks.positive, "sigma", "nu")
-        self._check_fields(checks.real, "theta")
+        checks.clean(self, checks.positive, "sigma", "nu")
+        checks.clean(self, checks.real, "theta")
         if self._growth >= 1:
             raise ValueError(
                 "the price has a finite mean only if nu·(theta + sigma²/2) < 1, got "

@@ -68,10 +68,8 @@ class Digital(_AtMaturity):
 
     Parameters
     ----------
-    strike : float
-    maturity : float
-        In years.
-    kind : {"call", "put"}
+    strike, maturity, kind
+        As for `European`.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The front door for multilevel Monte Carlo."""
+"""Prices an option by multilevel Monte Carlo."""
 
 import math
 from concurrent.futures import Executor
@@ -14,7 +14,7 @@ from mcnotes.core.shortcuts import is_users
 from mcnotes.core.types import Array, Seed
 from mcnotes.methods.multilevel import MultilevelEstimate, coarse_draws
 from mcnotes.models.grid import Grid
-from mcnotes.models.model import Model
+from mcnotes.models.model import Model, prepend
 from mcnotes.models.sde import SCHEMES
 from mcnotes.options.option import Option, has_users_code
 from mcnotes.pricing.exercise.fitting import prepared
@@ -162,8 +162,8 @@ def _pair(
 
     def payoff(grid: Grid, z: Array) -> Array:
         prices = model.checked_paths(grid, z).prices
-        from_start = option.averages_continuously or option.sees_today
-        return _value(option, model, model.from_start(prices) if from_start else prices)
+        today = option.averages_continuously or option.sees_today
+        return _value(option, model, prepend(model.start, prices) if today else prices)
 
     rough: float | Array = 0.0
     if coarse is not None:

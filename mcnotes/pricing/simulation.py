@@ -56,7 +56,7 @@ class Simulation:
             return self._direct(self.model.log_paths(self.grid, z)[0])
         paths = self.model.checked_paths(self.grid, z[:, : self._path_dim])
         if self._from_zero:
-            paths = paths._replace(prices=self.model.from_start(paths.prices))
+            paths = paths._replace(prices=prepend(self.model.start, paths.prices))
         values = np.empty((len(self.options), len(z)))
         # The first option goes last, so that it need not be given a copy of the path.
         for j, option in reversed(list(enumerate(self.options))):

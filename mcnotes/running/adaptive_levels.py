@@ -31,7 +31,7 @@ _BIAS_SHARE = 1 / 3
 # Until then, each round cuts the sampling error to this share of itself, or less.
 _NOISE_CUT = 0.8
 # A fitted weak order below this is usually a mixture of 1 and ½, which the ½ outlasts.
-_NEARLY__FIRST_ORDER = 0.8
+_NEARLY_FIRST_ORDER = 0.8
 
 
 def level_steps(first: int, max_cost: float) -> list[int]:
@@ -192,7 +192,7 @@ def _weak_order(corrections: Sequence[Level]) -> float:
     weights = [1 / max(math.sqrt(c.variance / c.n) / abs(c.mean), 0.01) for c in clear]
     fit, covariance = np.polyfit(steps, sizes, 1, w=weights, cov="unscaled")
     order = float(-fit[0] - math.sqrt(covariance[0, 0]))
-    return min(order, 1.0) if order > _NEARLY__FIRST_ORDER else 0.5
+    return min(order, 1.0) if order > _NEARLY_FIRST_ORDER else 0.5
 
 
 def _checked(

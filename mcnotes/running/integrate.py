@@ -1,4 +1,4 @@
-"""The front door for any function of independent draws."""
+"""Estimates the mean of any function of independent draws."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor

@@ -19,7 +19,8 @@ from mcnotes.methods.importance import likelihood_ratio, squared_lengths
 
 # The draws widen until this share of them gives a value other than zero.
 _WIDTHS, _ENOUGH_HITS = (1.0, 2.0, 4.0, 8.0, 16.0), 0.03
-_ROUNDS, _TYPICAL_BATCHES = 12, 9
+#: The most rounds of a search, and the batches that a whole one usually takes
+_ROUNDS, TYPICAL_BATCHES = 12, 9
 # In a step, the weights are flattened until this share of the draws counts.
 _EFFECTIVE_SHARE = 0.1
 # A squared step this small ends the rounds. This share of its noise is no real shift.
@@ -98,11 +99,6 @@ def find_shift(f: Integrand, scale: Array, rng: np.random.Generator) -> Proposal
     order = np.argsort(log_density - log_height)
     values, chances = log_height - log_density, log_density + log_volume
     return Proposal(shift, scale, pilot.evaluations, values[order], chances[order])
-
-
-def typical_search(dim: int) -> int:
-    """Return roughly how many evaluations `find_shift` takes."""
-    return _TYPICAL_BATCHES * pilot_rows(dim)
 
 
 def pilot_rows(dim: int) -> int:

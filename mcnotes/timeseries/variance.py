@@ -196,12 +196,9 @@ class ARCH(VarianceModel):
 
     def __post_init__(self) -> None:
         weights = checks.vector("alpha", np.atleast_1d(self.alpha))
-        checks.store(
-            self,
-            omega=checks.positive("omega", self.omega),
-            alpha=tuple(checks.non_negative("alpha", weight) for weight in weights),
-            mu=checks.real("mu", self.mu),
-        )
+        alphas = tuple(checks.non_negative("alpha", weight) for weight in weights)
+        checks.store(self, alpha=alphas, mu=checks.real("mu", self.mu))
+        checks.clean(self, checks.positive, "omega")
 
     @property
     def theta(self) -> Array:
@@ -240,13 +237,10 @@ class GARCH(VarianceModel):
     mu: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            omega=checks.positive("omega", self.omega),
-            alpha=checks.non_negative("alpha", self.alpha),
-            beta=checks.between("beta", self.beta, 0, 1),
-            mu=checks.real("mu", self.mu),
-        )
+        checks.clean(self, checks.positive, "omega")
+        checks.clean(self, checks.non_negative, "alpha")
+        checks.clean(self, checks.real, "mu")
+        checks.store(self, beta=checks.between("beta", self.beta, 0, 1))
 
     @property
     def theta(self) -> Array:

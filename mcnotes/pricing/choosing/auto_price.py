@@ -100,9 +100,7 @@ def auto_price(
         "pilot_n": estimate.pilot_n + pilots.evaluations,
         "seconds": time.perf_counter() - started,
     }
-    chosen = ChosenEstimate(**outcome, call=call)
-    announce(chosen)
-    return chosen
+    return announce(ChosenEstimate(**outcome, call=call))
 
 
 def _by_expansion(pilots: Pilots, size: Plan) -> tuple[Estimate, str] | None:

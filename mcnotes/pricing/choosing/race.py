@@ -16,7 +16,7 @@ from mcnotes.running.plan import Plan
 from mcnotes.running.samplers.quasi_random import Sobol
 from mcnotes.running.samplers.sampler import Antithetic
 from mcnotes.running.samplers.stratified import Stratified
-from mcnotes.running.shift_search import typical_search
+from mcnotes.running.shift_search import TYPICAL_BATCHES, pilot_rows
 
 _SOBOL = Sobol()
 # The points in each replicate of the first round, and the most that a round multiplies
@@ -84,7 +84,7 @@ class Pilots:
     def first_round(self) -> PilotResult:
         """Try each candidate that the final run can afford, and return the best."""
         case, n = self.case, _FIRST_POINTS * self._sobol.replicates
-        search = typical_search(case.dim)
+        search = TYPICAL_BATCHES * pilot_rows(case.dim)
         for combination in _candidates(case):
             best = min(self._results, key=_rank, default=None)
             cost = self.evaluations + n + (search if combination.shift else 0)

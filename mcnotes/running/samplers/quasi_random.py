@@ -35,11 +35,8 @@ class QuasiRandom(Sampler):
     doubles = True
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            replicates=checks.count("replicates", self.replicates, 2),
-            scramble=checks.flag("scramble", self.scramble),
-        )
+        checks.store(self, replicates=checks.count("replicates", self.replicates, 2))
+        checks.clean(self, checks.flag, "scramble")
 
     def _sequence(self, dim: int, rng: np.random.Generator) -> Any:
         from scipy.stats import qmc
@@ -109,10 +106,8 @@ class Halton(QuasiRandom):
 
     Parameters
     ----------
-    replicates : int
-        Fewer give a more accurate estimate, and a less accurate error bar.
-    scramble : bool
-        If False, one plain sequence is used, and the standard error is NaN.
+    replicates, scramble
+        As for `Sobol`.
 
     References
     ----------

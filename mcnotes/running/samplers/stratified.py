@@ -63,12 +63,9 @@ class Stratified(Sampler):
     pilot: int = 1000
 
     def __post_init__(self) -> None:
-        checks.store(
-            self,
-            edges=_clean_edges(self.edges),
-            antithetic=checks.flag("antithetic", self.antithetic),
-            pilot=checks.count("pilot", self.pilot, 4),
-        )
+        pilot = checks.count("pilot", self.pilot, 4)
+        checks.store(self, edges=_clean_edges(self.edges), pilot=pilot)
+        checks.clean(self, checks.flag, "antithetic")
         if isinstance(self.allocation, str):
             checks.choice("allocation", self.allocation, ("proportional", "optimal"))
         else:
