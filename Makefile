@@ -54,8 +54,7 @@ test: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(PYTEST) --dist worksteal -rfEs
-	$(PYTEST) --dist loadfile --nbval-lax --nbval-current-env $(NOTEBOOKS)
+	$(PYTEST) --dist loadfile -rfEs --nbval-lax --nbval-current-env $(NOTEBOOKS) tests mcnotes
 
 # The peers need an older NumPy than the course pins, so they get their own folder.
 bench:

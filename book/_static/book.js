@@ -11,6 +11,8 @@ document.addEventListener("DOMContentLoaded", () => {
   const boxes = [...document.querySelectorAll(
     "article :is(pre, div.math, .text_html, .pst-scrollable-table-container)")];
   const observer = new ResizeObserver(() => requestAnimationFrame(() => {
+    // The sign changes a box's scrollWidth, so one that just fails to fit would flicker.
+    for (const box of boxes) box.classList.remove("scrolls");
     const scrolls = boxes.map((box) => box.scrollWidth > box.clientWidth + 1);
     boxes.forEach((box, i) => {
       box.classList.toggle("scrolls", scrolls[i]);

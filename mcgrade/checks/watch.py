@@ -22,7 +22,9 @@ _current: ContextVar["CallRecord | None"] = ContextVar("record", default=None)
 
 def package_of(frame: FrameType) -> str:
     """Return the package whose code a frame runs. Exercise files count as mcgrade."""
-    return str(frame.f_globals.get("__name__")).partition(".")[0]
+    names = frame.f_globals
+    is_its_own = frame.f_code.co_filename == names.get("__file__")  # not a doctest's
+    return str(names.get("__name__")).partition(".")[0] if is_its_own else ""
 
 
 class CountingBits(np.random.SFC64):

@@ -52,7 +52,9 @@ def plain(markdown: str, width: int = WIDTH) -> str:
 
 def terminal_width() -> int:
     """Return how many characters fit on a line. In a file, any number do."""
-    return shutil.get_terminal_size(fallback=(sys.maxsize, 0)).columns - 1
+    columns = shutil.get_terminal_size().columns
+    # With no terminal, readline still exports COLUMNS=80.
+    return columns - 1 if sys.stdout.isatty() or columns < 80 else sys.maxsize
 
 
 def wrapped(text: str, width: int) -> str:
