@@ -20,11 +20,11 @@ _METER = "mcgrade.diagnosis.meter"
 _current: ContextVar["CallRecord | None"] = ContextVar("record", default=None)
 
 
-def package_of(frame: FrameType) -> str:
+def package_of(frame: FrameType) -> str | None:
     """Return the package whose code a frame runs. Exercise files count as mcgrade."""
     names = frame.f_globals
     is_its_own = frame.f_code.co_filename == names.get("__file__")  # not a doctest's
-    return str(names.get("__name__")).partition(".")[0] if is_its_own else ""
+    return str(names.get("__name__")).partition(".")[0] if is_its_own else None
 
 
 class CountingBits(np.random.SFC64):

@@ -26,6 +26,8 @@ class Plan:
     coefficients: str | Numbers = "sample"
     shift: str | Numbers | None = None
     scale: Numbers | None = None
+    #: Whether `shift` holds the result of an earlier search.
+    shift_found: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.sampler, list | tuple):
@@ -76,6 +78,11 @@ class Plan:
     def weighted(self) -> bool:
         """Whether importance sampling is on."""
         return self.shift is not None or self.scale is not None
+
+    @property
+    def searched(self) -> bool:
+        """Whether the shift comes from a search, now or earlier."""
+        return isinstance(self.shift, str) or self.shift_found
 
     def describe(self, controls: int, *more: str) -> str:
         """Name the methods, as in "Sobol + pca + control"."""

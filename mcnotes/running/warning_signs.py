@@ -78,7 +78,9 @@ def about_mean(sample: Sample, estimate: Estimate, plan: Plan) -> Doubt | None:
     n, fitted, points = estimate.n, estimate.coefficients, sample.as_if_independent()
     values, remedy = points.column(0), 'use importance sampling (shift="optimal")'
     if plan.weighted:
-        remedy = "choose another shift or scale"
+        remedy = 'try shift="optimal" or another scale'
+    if plan.searched:
+        remedy = "choose a shift or a scale yourself"
     if values.stderr == 0:
         return Doubt(
             f"all {n:,} values were {estimate.value:g}, so {estimate} means nothing "

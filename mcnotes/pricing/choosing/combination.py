@@ -49,7 +49,8 @@ class Combination:
 
     def run(self, option: Option, model: Model, size: Plan, engine: Engine) -> Estimate:
         """Price with these methods, for as long as `size` says."""
-        plan = replace(size, sampler=self.sampler, shift=self.shift)
+        found = self.shift not in (None, "optimal")
+        plan = replace(size, sampler=self.sampler, shift=self.shift, shift_found=found)
         choices = self.controls, self.construction, self.conditional, self.steps
         return run_pricing(Problem([option], model, *choices), plan, engine)[0]
 
