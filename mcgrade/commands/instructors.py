@@ -1,5 +1,6 @@
 """The commands that an instructor uses."""
 
+import re
 import sys
 import textwrap
 from argparse import Namespace
@@ -8,11 +9,12 @@ from mcgrade.classroom import classroom
 from mcgrade.classroom.grades import Grades
 from mcgrade.classroom.gradescope import write_zip
 from mcgrade.commands.options import settings_from
+from mcgrade.exercises.catalogue import label
+from mcgrade.files import save
 from mcgrade.gradebooks import download
 from mcgrade.gradebooks.download import Download, Student
 from mcgrade.gradebooks.gradebook import Gradebook
 from mcgrade.private import validation
-from mcgrade.private.model import write_model
 from mcgrade.submissions.submission import listed
 from mcgrade.workers.settings import Settings, within
 
@@ -101,11 +103,19 @@ def gradescope(options: Namespace) -> None:
 
 def new(options: Namespace) -> None:
     """Write a model exercise into a folder of your own, to start from."""
-    course = options.course
-    path = write_model(
-        course.model_exercise, options.folder, options.chapter, options.name
-    )
-    print(f"Wrote {path}. Edit it, then: {course.name} validate {options.folder}")
+    model, folder = options.course.model_exercise, options.folder
+    old_name = model.name.partition(".")[0]
+    name = options.name or old_name
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise ValueError(f"--name must be a Python name in lower case, got {name!r}")
+    within("--chapter", options.chapter, 0, 99)
+    if taken := next(folder.glob(f"ch[0-9][0-9]/{name}.*"), None):
+        raise ValueError(f"{taken} exists: choose another --name")
+    text = model.read_text("utf-8").replace(old_name, name)
+    path = folder / label(options.chapter) / f"{name}.py"
+    order = 10 * (1 + len(list(path.parent.glob("*.*"))))
+    save(path, text.replace("order: 10", f"order: {order}").encode())
+    print(f"Wrote {path}. Edit it, then: {options.course.name} validate {folder}")
 
 
 def validate(options: Namespace) -> None:

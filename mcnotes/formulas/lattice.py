@@ -7,6 +7,7 @@ import numpy as np
 
 from mcnotes.core import checks
 from mcnotes.core.types import Array
+from mcnotes.formulas.black_scholes import SIGN
 
 _DEVIATIONS = 8  # the lattice's half-width; the normal mass beyond is 1e-15
 
@@ -74,3 +75,58 @@ def bermudan_lattice(
         waiting = math.exp(-rate * gap) * np.convolve(padded, moves, mode="valid")
         values = np.maximum(exercise(time), waiting)
     return float(values[half_width])
+
+
+def binomial(
+    *,
+    spot: float,
+    strike: float,
+    maturity: float,
+    rate: float,
+    vol: float,
+    div: float,
+    kind: str,
+    steps: int,
+    american: bool,
+) -> float:
+    """Return the price of a European or American option on a plain binomial tree.
+
+    Raises
+    ------
+    ValueError
+        If the steps are so long that the drift outruns an up or down move.
+
+    References
+    ----------
+    Cox, J. C., Ross, S. A. and Rubinstein, M. (1979). Option pricing: a simplified
+    approach. *Journal of Financial Economics* 7, 229–263.
+
+    Examples
+    --------
+    >>> put = dict(spot=50, strike=50, maturity=5 / 12, rate=0.1, vol=0.4, div=0)
+    >>> round(binomial(kind="put", steps=5, american=True, **put), 2)
+    4.49
+    """
+    steps, american = checks.count("steps", steps), checks.flag("american", american)
+    dt = maturity / steps
+    jump, growth = vol * math.sqrt(dt), (rate - div) * dt
+    if abs(growth) > jump:
+        raise ValueError(
+            f"vol must be at least {abs(growth) / math.sqrt(dt):.4g} with "
+            f"steps={steps}, got {vol}: the tree would have a negative probability. "
+            "Take more steps, or use bermudan_lattice"
+        )
+    up = 0.5
+    if jump > 0:
+        up = (math.expm1(growth) - math.expm1(-jump)) / (2 * math.sinh(jump))
+
+    def exercise(step: int) -> Array:
+        prices = spot * np.exp(jump * np.arange(-step, step + 1, 2))
+        return SIGN[kind] * (prices - strike)
+
+    values = np.maximum(exercise(steps), 0)
+    for step in reversed(range(steps)):
+        values = math.exp(-rate * dt) * (up * values[1:] + (1 - up) * values[:-1])
+        if american:
+            values = np.maximum(exercise(step), values)
+    return float(values[0])

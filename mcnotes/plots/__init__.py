@@ -1,9 +1,8 @@
 """The book's figures and tables. Importing this applies its style to matplotlib."""
 
-from mcnotes.plots.comparison_chart import comparison
+from mcnotes.plots.charts import comparison, multilevel
 from mcnotes.plots.display import print_warnings, show
 from mcnotes.plots.explorer import explore
-from mcnotes.plots.levels import multilevel
 from mcnotes.plots.style import (
     BLACK,
     BLUE,

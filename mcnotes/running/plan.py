@@ -79,11 +79,6 @@ class Plan:
         """Whether importance sampling is on."""
         return self.shift is not None or self.scale is not None
 
-    @property
-    def searched(self) -> bool:
-        """Whether the shift comes from a search, now or earlier."""
-        return isinstance(self.shift, str) or self.shift_found
-
     def describe(self, controls: int, *more: str) -> str:
         """Name the methods, as in "Sobol + pca + control"."""
         names = [self.source.name] if self.sampler is not None else []

@@ -79,7 +79,7 @@ def about_mean(sample: Sample, estimate: Estimate, plan: Plan) -> Doubt | None:
     values, remedy = points.column(0), 'use importance sampling (shift="optimal")'
     if plan.weighted:
         remedy = 'try shift="optimal" or another scale'
-    if plan.searched:
+    if isinstance(plan.shift, str) or plan.shift_found:
         remedy = "choose a shift or a scale yourself"
     if values.stderr == 0:
         return Doubt(

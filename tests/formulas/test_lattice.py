@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 import QuantLib as ql
@@ -6,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from mcnotes.formulas.black_scholes import european
-from mcnotes.formulas.lattice import bermudan_lattice
+from mcnotes.formulas.lattice import bermudan_lattice, binomial
 
 PUT = dict(spot=36, strike=40, rate=0.06, vol=0.2, div=0, kind="put")
 
@@ -64,6 +66,7 @@ def test_a_certain_path_is_exercised_on_its_best_date(vol):
 
 def test_no_time_left():
     assert bermudan_lattice(dates=[0], **PUT) == 4
+    assert binomial(maturity=0, steps=3, american=False, **PUT) == 4
 
 
 @given(spot=st.floats(10, 80), vol=st.floats(0, 1), rate=st.floats(-0.05, 0.1))
@@ -73,3 +76,28 @@ def test_more_dates_are_worth_more_and_prices_scale(spot, vol, rate):
     assert value >= bermudan_lattice(dates=[1], **case) - 1e-9
     case |= dict(spot=1000 * spot, strike=40_000)
     assert bermudan_lattice(dates=[0.5, 1], **case) == approx(1000 * value, abs=1e-7)
+
+
+def test_one_binomial_step_by_hand():
+    up = (math.exp(0.06) - math.exp(-0.2)) / (math.exp(0.2) - math.exp(-0.2))
+    true = math.exp(-0.06) * (1 - up) * (40 - 36 * math.exp(-0.2))
+    assert binomial(maturity=1, steps=1, american=False, **PUT) == approx(true)
+    assert binomial(maturity=1, steps=1, american=True, **PUT) == 4
+
+
+def test_binomial_trees_match_quantlib(peer, cases):
+    # QuantLib's up probability matches the log drift, which differs by O(1 / steps).
+    for case in cases[:10]:
+        engine = ql.BinomialVanillaEngine(peer.process(**case), "crr", 1000)
+        anytime = ql.AmericanExercise(peer.today, peer.date(case["maturity"]))
+        for american, exercise in [(True, anytime), (False, peer.expiry(case))]:
+            theirs = peer.price(ql.VanillaOption(peer.payoff(case), exercise), engine)
+            ours = binomial(steps=1000, american=american, **case)
+            assert ours == approx(theirs, rel=3e-4, abs=1e-4)
+
+
+def test_a_tree_with_a_negative_probability_is_refused():
+    with pytest.raises(ValueError, match=r"vol must be at least 0\.03 with steps=4"):
+        binomial(maturity=1, steps=4, american=True, **PUT | dict(vol=0.01))
+    with pytest.raises(ValueError, match="steps must be a whole number"):
+        binomial(maturity=1, steps=0, american=True, **PUT)

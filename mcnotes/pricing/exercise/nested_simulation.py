@@ -15,6 +15,7 @@ from mcnotes.core.types import Array
 from mcnotes.methods.dual_bound import duality_gaps
 from mcnotes.methods.lsm import StoppingRule, pick
 from mcnotes.running.engine import Engine, block_sizes, stream
+from mcnotes.running.runner import with_doubts
 from mcnotes.running.warning_signs import about_gap
 
 #: Given a date, the states at the date before and normal draws, gives the new states.
@@ -37,11 +38,8 @@ class NestedSimulation:
         blocks = list(engine.blocks(self._gaps, outer, _BLOCK_ROWS // self.inner or 1))
         gaps = Moments.of(np.concatenate(blocks)[:, None])
         spread = Sample([gaps], [1.0], gaps).column(0)
-        doubt = about_gap(spread, outer, lower_error)
-        found = (doubt.message,) if doubt else ()
-        return Estimate(
-            float(gaps.mean[0]), spread.stderr, outer, dof=outer - 1, warnings=found
-        )
+        gap = Estimate(float(gaps.mean[0]), spread.stderr, outer, dof=outer - 1)
+        return with_doubts(gap, about_gap(spread, outer, lower_error))
 
     def _gaps(self, task: tuple[int, np.random.SeedSequence]) -> Array:
         """Return the largest value of reward − M along each of some outer paths."""
