@@ -36,7 +36,7 @@ def weight_diagnostics(
 
 
 def small_run(rng: np.random.Generator) -> dict[str, Any]:
-    payoffs = rng.uniform(0.5, 3, 6) * [1, 1, -1, 1, 1, 1]
+    payoffs = rng.uniform(0.5, 3, 6) * [1, -1, -1, 1, -1, 1]
     return {"payoffs": payoffs, "log_weights": rng.normal(size=6)}
 
 
