@@ -1,6 +1,6 @@
 """How often the built book's search finds the right section, in Chromium.
 
-    python -m benchmarks.book_search QUERIES.tsv [--site _build/html]
+    python -m benchmarks.book_search benchmarks/book_queries.tsv [--site _build/html]
 
 Each line of the file has a query, a tab, and the acceptable results, separated by
 commas: sections (6.2), chapters' openings (6), `Exercise 6.2` or `mcnotes.price`.

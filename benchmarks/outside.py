@@ -61,7 +61,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--feedback", type=Path, metavar="FILE")
-    parser.add_argument("--batch", type=int, default=2, choices=[1, 2])
+    parser.add_argument("--batch", type=int, default=3, choices=[1, 2, 3])
     options = parser.parse_args()
     chosen = [answer for answer in answers() if answer.batch == options.batch]
     with ProcessPoolExecutor(options.workers) as pool:

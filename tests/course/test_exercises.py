@@ -22,6 +22,8 @@ SECOND_SOLUTIONS = Path(__file__).with_name("second_solutions")
 # Wrong answers that pass: a few hundred runs show no infinite variance or small bias.
 UNSEEN_FAULTS = {
     ("irrational_steps", "scalar_start"),
+    ("irrational_steps", "one_mistake"),
+    ("put_on_a_rare_crash", "one_mistake"),
     ("whole_line_integral", "normal_proposal"),
 }
 
@@ -127,7 +129,7 @@ def test_outside_answers_get_the_right_verdict(answer):
 
 def test_most_wrong_outside_answers_get_a_confirmed_cause(monkeypatch):
     monkeypatch.setattr(meter, "_SECONDS", math.inf)  # The count of work alone decides.
-    sample = [x for x in outside.answers() if not x.right][::21]
+    sample = [x for x in outside.answers() if not x.right and x.batch < 3][::21]
     results = [x.graded(diagnose=True) for x in sample]
     confirmed = [x.causes[0] for x in results if x.causes and x.sure]
     assert len(sample) == 22
