@@ -23,13 +23,14 @@ from benchmarks import outside
 from mcgrade.answers import file_name
 from mcgrade.folder import start
 from mcnotes.course import catalogue
+from mcnotes.course.definition import COURSE
 
 
 def write_download(
     scratch: Path, students: int, chapters: list[int], wrong: float
 ) -> dict[str, dict[str, str]]:
     """Write download.zip, and return the status that each answer deserves, by id."""
-    start(home := scratch / "my-course")
+    start(COURSE, home := scratch / "my-course")
     files = {x.relative_to(scratch): x.read_bytes() for x in home.rglob("*.*")}
     rng, answers, deserved = np.random.default_rng(0), outside.answers(), {}
     with zipfile.ZipFile(scratch / "download.zip", "w") as download:
